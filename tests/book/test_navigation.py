@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 
 import pytest
 import yaml
+from browser import cannot_run
 from bs4 import BeautifulSoup
 from pypdf import PdfReader
-from test_book_in_browser import book, cannot_run  # noqa: F401
 
 from heavytail_lib.app._building import printing
 from heavytail_lib.app._errors import CommandError
@@ -21,7 +21,7 @@ LESSONS = [p for p in CHAPTERS if re.match(r"survey/|.*/(theory|clusters|policy_
 
 
 @pytest.fixture(scope="module")
-def articles(book):  # noqa: F811
+def articles(book):
     texts = {page: (book / f"notebooks/{page}.html").read_text("utf-8") for page in CHAPTERS}
     return {page: BeautifulSoup(text, "html.parser").article for page, text in texts.items()}
 
@@ -73,7 +73,7 @@ def test_a_lesson_has_its_frame_and_no_silent_cell(articles, page):
         assert cell.select_one(".cell_output"), cell.get_text()[:80]
 
 
-def test_the_pdf_has_contents_bookmarks_page_numbers_and_formulas(book, tmp_path, monkeypatch):  # noqa: F811
+def test_the_pdf_has_contents_bookmarks_page_numbers_and_formulas(book, tmp_path, monkeypatch):
     try:
         browser = printing.find_browser()
     except CommandError as error:

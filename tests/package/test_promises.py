@@ -25,7 +25,7 @@ from heavytail_lib.study._pages.parameters import resolve
 from heavytail_lib.study._pages.records import replication_csv
 from heavytail_lib.study.coursework import ProblemSet
 
-OLD = Path(__file__).with_name("released") / "d0740bc"
+OLD = Path(__file__).parents[1] / "released/d0740bc"
 STUDENT = "Zoë 17"
 
 

@@ -7,7 +7,6 @@ import re
 import numpy as np
 import pytest
 from scipy import stats
-from test_book_in_browser import book, phone  # noqa: F401
 
 import heavytail_lib as ht
 from heavytail_lib.study import datasets, laws
@@ -86,7 +85,7 @@ def test_every_explorable_figure_has_a_case():
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_moving_a_slider_redraws_and_shows_the_librarys_value(phone, book, name):  # noqa: F811
+def test_moving_a_slider_redraws_and_shows_the_librarys_value(phone, book, name):
     where, expected = CASES[name]
     with phone.new_page() as page:
         page.route(re.compile("mathjax"), lambda route: route.abort())  # it takes the most time
@@ -120,7 +119,7 @@ def test_moving_a_slider_redraws_and_shows_the_librarys_value(phone, book, name)
         assert figure.locator("img").is_visible() and not slider.is_visible()
 
 
-def test_the_plotting_library_loads_only_where_it_is_needed(book):  # noqa: F811
+def test_the_plotting_library_loads_only_where_it_is_needed(book):
     texts = {p: (book / f"notebooks/{p}.html").read_text("utf-8") for p in book_pages()}
     loading = {page for page, text in texts.items() if "heavytail-explore.js" in text}
     assert loading == {page for page, _ in CASES.values()}

@@ -2,9 +2,7 @@
 
 import functools
 import http.server
-import os
 import re
-import shutil
 import threading
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -15,9 +13,7 @@ import pytest
 
 from heavytail_lib.study._pages.book_sources import root
 
-HTML = root() / "_build/html"
 PAGES = re.findall(r"(?:root|file): (\S+)", (root() / "_toc.yml").read_text("utf-8"))
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 TEX_OR_MARKUP = re.compile(r"\\[a-zA-Z]{2,}|\\[(\[]|\$[^$\n]+\$|\{(glue|cite|prf)|```")
 
 INSPECT = """async () => {
@@ -37,31 +33,6 @@ INSPECT = """async () => {
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   };
 }"""
-
-
-def cannot_run(reason):
-    (pytest.fail if os.environ.get("HEAVYTAIL_REQUIRE_BROWSER") else pytest.skip)(reason)
-
-
-@pytest.fixture(scope="module")
-def phone():
-    """A browser window 400 pixels wide."""
-    program = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if program is None:
-        cannot_run("the browser tests need Chromium or Chrome on PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=["--disable-gpu"])
-        yield browser.new_context(viewport={"width": 400, "height": 800})
-        browser.close()
-
-
-@pytest.fixture(scope="module")
-def book():
-    if not (HTML / "index.html").exists():
-        cannot_run("the browser tests read the book; run `make book` first")
-    return HTML
 
 
 @functools.cache

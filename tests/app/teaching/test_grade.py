@@ -21,7 +21,7 @@ from heavytail_lib.app._teaching.set_files import read_set, set_sources
 from heavytail_lib.app._teaching.student_kernels import StudentKernels
 from heavytail_lib.app.cli import main
 
-KEYS = Path(__file__).parent / "released/d0740bc/keys.zip"
+KEYS = Path(__file__).parents[2] / "released/d0740bc/keys.zip"
 SET = """\
 # %% tags=["parameters"]
 student = "example"

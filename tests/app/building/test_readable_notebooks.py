@@ -11,7 +11,7 @@ import time
 
 import nbformat
 import pytest
-from test_book_in_browser import BROWSERS, cannot_run
+from browser import BROWSERS, cannot_run
 
 from heavytail_lib.app._building.outside_links import unlink
 from heavytail_lib.app.cli import main

@@ -1,0 +1,3 @@
+from browser import book, phone
+
+__all__ = ["book", "phone"]
