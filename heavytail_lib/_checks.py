@@ -1,5 +1,6 @@
 """Checks of arguments, shared by every estimator. Each failure names its cause and a remedy."""
 
+import difflib
 import inspect
 import warnings
 from collections.abc import Iterable
@@ -166,6 +167,13 @@ def check_choice(value: object, choices: Iterable[str], name: str) -> None:
     valid = list(choices)
     if not isinstance(value, str) or value not in valid:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, valid))}, not {value!r}")
+
+
+def suggest(word: str, choices: list[str]) -> str:
+    """Return the end of an error message: the nearest choice, and all of them."""
+    near = difflib.get_close_matches(word, choices, n=1)
+    guess = f" (did you mean {near[0]!r}?)" if near else ""
+    return f"{guess}; the choices are: {', '.join(choices) or 'none'}"
 
 
 def unwrap(values: ArrayLike) -> Any:

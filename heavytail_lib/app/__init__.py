@@ -1,6 +1,6 @@
 """The command line: reading files, executing notebooks and building the book."""
 
 from ._page_data import PageData, page_data
-from ._reading.column import Column, read_column
+from ._reading import Column, read_column
 
 __all__ = ["Column", "PageData", "page_data", "read_column"]

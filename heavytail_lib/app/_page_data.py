@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array
-from ._analysis.sample import price_losses
+from ._analysis import price_losses
 from ._errors import CommandError
-from ._reading.records import Column, Records, read_records
+from ._reading import Column, Records, read_records
 
 if TYPE_CHECKING:
     from ..study import Page

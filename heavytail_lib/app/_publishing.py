@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from ..study._atomic_write import write_whole
+from ..study import write_whole
 from ._errors import CommandError
 
 MANIFEST = ".heavytail-files.json"

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from .. import __version__
-from ..risk._named_methods import METHODS
+from ..risk import METHODS
 from ._errors import CommandError
 
 __all__ = ["main"]
@@ -237,7 +237,7 @@ def _workers(options: argparse.Namespace) -> int:
     import joblib
 
     if getattr(options, "scheduler", None):
-        from ..study._simulation.cluster import connect
+        from ..study import connect
 
         connect(options.scheduler).close()
     return options.jobs or joblib.cpu_count()
@@ -259,42 +259,35 @@ def _wrote(paths: Iterable[Path]) -> None:
 
 
 def _build(options: argparse.Namespace) -> None:
-    from ._building.whole_book import build
+    from ._building import build
+    from ._teaching import build_class_book
 
-    _wrote(
-        build(
-            options.out,
-            options.profile,
-            _workers(options),
-            options.scheduler,
-            pdf=options.pdf,
-            repository=options.repository,
-            solutions=not options.without_solutions,
-        )
-    )
+    make = build_class_book if options.without_solutions else build
+    how = options.out, options.profile, _workers(options), options.scheduler
+    _wrote(make(*how, pdf=options.pdf, repository=options.repository))
 
 
 def _run(options: argparse.Namespace) -> None:
-    from ._building.single_pages import run
+    from ._building import run
 
     page, given = _page_name(options.page), dict(options.parameter)
     _wrote(run(page, given, options.out, options.profile, _workers(options), options.scheduler))
 
 
 def _list(options: argparse.Namespace) -> None:
-    from ._building.single_pages import describe_pages
+    from ._building import describe_pages
 
     print(describe_pages())
 
 
 def _estimate(options: argparse.Namespace) -> None:
-    from ._analysis.estimate import estimate
+    from ._analysis import estimate
 
     print(estimate(options))
 
 
 def _report(options: argparse.Namespace) -> None:
-    from ._analysis.report import report
+    from ._analysis import report
 
     _wrote([report(options)])
 
@@ -304,14 +297,14 @@ def _roster(options: argparse.Namespace) -> list[str]:
         if options.column or options.sheet or options.encoding:
             raise CommandError("--column, --sheet and --encoding describe the file of --roster")
         return []
-    from ._teaching.roster import read_roster
+    from ._teaching import read_roster
 
     return read_roster(options.roster, options.column, options.sheet, options.encoding)
 
 
 def _coursework(options: argparse.Namespace) -> None:
-    from ..study._student_ids import as_student
-    from ._teaching.coursework_command import coursework
+    from ..study import as_student
+    from ._teaching import coursework
 
     folders = {student: options.out / student for student in _roster(options)}
     folders = folders or {as_student(options.student): options.out}
@@ -326,7 +319,7 @@ def _coursework(options: argparse.Namespace) -> None:
 
 
 def _grade(options: argparse.Namespace) -> None:
-    from ._teaching.grade_command import grade
+    from ._teaching import grade
 
     _wrote(
         grade(
@@ -342,7 +335,7 @@ def _grade(options: argparse.Namespace) -> None:
 
 
 def _reference(options: argparse.Namespace) -> None:
-    from ._building.single_pages import rewrite_reference
+    from ._building import rewrite_reference
 
     for page in options.pages:
         _wrote(rewrite_reference(_page_name(page), options.out, options.profile, _workers(options)))

@@ -7,10 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from .._checks import check_choice
-from ..study._pages.parameters import PROFILES, resolve
-from ..study._pages.verdicts import KEYS
-from ._building.execution import Executor, record_of
-from ._building.notebook_pairs import read_page
+from ..study import KEYS, PROFILES, resolve
+from ._building import Executor, read_page, record_of
 
 __all__ = ["sweep"]
 

@@ -9,7 +9,7 @@ from ._harrell_davis import (
 )
 from ._kernel_quantile import amse_bandwidth, champernowne_quantile, kernel_quantile
 from ._reference_bandwidth import reference_bandwidth
-from ._sample_quantile import sample_quantile
+from ._sample_quantile import sample_quantile, sample_rank
 
 __all__ = [
     "BootstrapMoments",

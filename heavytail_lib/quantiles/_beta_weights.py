@@ -14,7 +14,7 @@ from numpy.polynomial import chebyshev, legendre
 from scipy import linalg, special
 
 from .._checks import Array
-from ..smoothing._kernels import KERNELS
+from ..smoothing import KERNELS
 
 NEGLIGIBLE = 230.0  # a tail with less than exp(-230), about 1e-100, of the weight is left out
 _NODES, _NODE_WEIGHTS = legendre.leggauss(5)

@@ -14,8 +14,7 @@ from .._checks import (
     as_samples,
     unwrap,
 )
-from ..smoothing._champernowne import fit_champernowne, from_log_odds, log_odds
-from ..smoothing._kernels import Kernel, get_kernel
+from ..smoothing import Kernel, fit_champernowne, from_log_odds, get_kernel, log_odds
 
 
 def amse_bandwidth(n: int, curvature: ArrayLike, *, kernel: str = "epanechnikov") -> float | Array:

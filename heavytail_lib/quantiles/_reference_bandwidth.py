@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._checks import LAST_AXIS, Array, as_levels, as_samples, check_choice, unwrap
-from ..smoothing._kernels import KERNELS
+from ..smoothing import KERNELS
 from ._kernel_quantile import amse_bandwidth
 
 

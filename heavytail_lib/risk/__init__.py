@@ -3,8 +3,10 @@
 from ._backtest import Backtest, backtest
 from ._forecast import RiskForecast, forecast_risk
 from ._gpd_threshold import select_gpd_k
-from ._measures import RiskEstimate, expected_shortfall, value_at_risk
-from ._return_level import return_level
+from ._measures import ES, VAR, RiskEstimate, assess, expected_shortfall, value_at_risk
+from ._named_methods import METHODS
+from ._peaks import TREND_LEVEL, Peaks
+from ._return_level import as_per_year, return_level, return_levels
 from ._sample_shortfall import sample_expected_shortfall
 
 __all__ = [

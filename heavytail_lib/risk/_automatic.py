@@ -6,10 +6,8 @@ import numpy as np
 from scipy import special
 
 from .._checks import Array
-from ..quantiles._sample_quantile import sample_rank
-from ..tails._averaged_tail import DRAWS, AveragedTail
-from ..tails._tail_bands import ANCHOR_RANK, tail_bands
-from ..tails._tail_draws import TailDraws
+from ..quantiles import sample_rank
+from ..tails import ANCHOR_RANK, DRAWS, AveragedTail, TailDraws, tail_bands
 
 # The tails that fool the posterior are heavier than they look. These multiply each end's score.
 LOW_REACH, HIGH_REACH = 0.85, 1.15

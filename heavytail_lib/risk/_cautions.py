@@ -3,9 +3,7 @@
 import numpy as np
 
 from .._checks import Array
-from ..tails._kaplan_meier import Flags
-from ..tails._order_statistics import describe_lump
-from ..tails._tail_bands import usable_count
+from ..tails import Flags, describe_lump, usable_count
 
 _FEW = 100
 FAR = 10  # times the sample size, as a return period

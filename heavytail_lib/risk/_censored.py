@@ -6,10 +6,15 @@ import numpy as np
 from scipy import special
 
 from .._checks import Array
-from ..tails._averaged_tail import AveragedTail
-from ..tails._hill import censored_tail
-from ..tails._kaplan_meier import Flags, KaplanMeier
-from ..tails._tail_bands import ANCHOR_RANK, FEWEST_VALUES, tail_bands
+from ..tails import (
+    ANCHOR_RANK,
+    FEWEST_VALUES,
+    AveragedTail,
+    Flags,
+    KaplanMeier,
+    censored_tail,
+    tail_bands,
+)
 from ._automatic import CONTRADICTION, MODELLED_IN_MEAN, MOST_MISSES, Automatic, order_interval
 from ._named_methods import RESAMPLES
 

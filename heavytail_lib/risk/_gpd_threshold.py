@@ -4,9 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, Seed, as_counts, as_sample, as_whole
-from ..tails._gpd_estimators import maximum_likelihood
-from ..tails._limit_laws import shape_exp
-from ..tails._order_statistics import FEWEST_DISTINCT
+from ..tails import FEWEST_DISTINCT, maximum_likelihood, shape_exp
 
 _SHARES = np.array([0.5, 0.35, 0.25, 0.15, 0.1, 0.05])
 _MOST_K = 5000

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._checks import LAST_AXIS, Array, Seed, as_counts, as_levels, as_samples, check_choice, unwrap
 from .._results import same_fields
-from ..tails._kaplan_meier import Flags, as_censored, sort_censored
+from ..tails import Flags, as_censored, sort_censored
 from . import _cautions
 from ._automatic import Automatic, order_interval
 from ._censored import TAKE_CENSORING, CensoredAutomatic, weissman_table

@@ -10,8 +10,7 @@ from scipy import special
 
 from .. import quantiles, smoothing, tails
 from .._checks import Array
-from ..tails._corrected_hill import corrected_weissman, second_order_parameters
-from ..tails._tail_bands import usable_count
+from ..tails import corrected_weissman, second_order_parameters, usable_count
 from ._automatic import order_interval
 from ._gpd_threshold import select_gpd_k
 from ._sample_shortfall import sample_expected_shortfall

@@ -7,9 +7,15 @@ import numpy as np
 from scipy import special
 
 from .._checks import Array, as_whole
-from ..tails._clusters import Ticks, above_threshold, intervals_index, peak_places
-from ..tails._kaplan_meier import Flags, sort_censored
-from ..tails._timeline import Timeline
+from ..tails import (
+    Flags,
+    Ticks,
+    Timeline,
+    above_threshold,
+    intervals_index,
+    peak_places,
+    sort_censored,
+)
 from ._cautions import is_sorted
 
 _SHARE = 0.05  # of the values lie above the automatic threshold,

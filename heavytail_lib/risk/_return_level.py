@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, Seed, as_positive, as_sample, check_choice, unwrap
-from ..tails._gpd import fit_gpd
-from ..tails._timeline import dates_of, timeline
+from ..tails import dates_of, fit_gpd, timeline_of
 from ._cautions import FAR
 from ._measures import VAR, RiskEstimate, announce, assess
 from ._peaks import Peaks
@@ -77,7 +76,7 @@ def return_level(
     """
     check_choice(method, ("auto", "gpd"), "method")
     data = as_sample(x, minimum=3, varying=True)
-    line = timeline(data.size, dates_of(x), as_per_year(per_year))
+    line = timeline_of(data.size, dates_of(x), as_per_year(per_year))
     if np.isnan(line.years):
         raise ValueError(
             "the length of a year is unknown; pass per_year, such as 365 for daily values, or a "

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import LAST_AXIS, Array, as_levels, as_samples, unwrap
-from ..tails._order_statistics import top_values
+from ..tails import top_values
 
 
 def sample_expected_shortfall(

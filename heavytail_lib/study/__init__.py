@@ -1,15 +1,30 @@
-"""What the book's pages share: laws, data, the Monte Carlo runner, checks and style."""
+"""What the book's pages share: laws, data, the Monte Carlo runner, checks and style.
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+Each name is imported on first use: the commands must not load Matplotlib, which writes in the home.
+"""
+
+from typing import TYPE_CHECKING
+
+from .._faces import on_first_use
 
 if TYPE_CHECKING:
     from . import datasets, diagnostics, laws
-    from ._pages.figure_style import line
+    from ._atomic_write import write_whole
+    from ._pages.book_sources import PACKAGE, book_pages, page_names, page_path, root
+    from ._pages.figure_style import apply_style, line
+    from ._pages.notices import NOTICE_KEY, notice_box
     from ._pages.page import Page
+    from ._pages.parameters import PROFILES, parameters_of, profile_of, profile_values, resolve
+    from ._pages.records import replication_csv
+    from ._pages.reference_runs import Record, dumps, reference_path
     from ._pages.slips import Slip
+    from ._pages.verdicts import KEYS
+    from ._simulation.cluster import connect
     from ._simulation.runner import grid, simulate
     from ._simulation.summaries import mean_with_error, quantile_with_error, ratio_with_error
+    from ._student_ids import as_student
+else:
+    __getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = [
     "Page",
@@ -24,26 +39,3 @@ __all__ = [
     "ratio_with_error",
     "simulate",
 ]
-
-_HOMES = {
-    "Page": "_pages.page",
-    "Slip": "_pages.slips",
-    "grid": "_simulation.runner",
-    "simulate": "_simulation.runner",
-    "line": "_pages.figure_style",
-    "mean_with_error": "_simulation.summaries",
-    "quantile_with_error": "_simulation.summaries",
-    "ratio_with_error": "_simulation.summaries",
-}
-
-
-def __getattr__(name: str) -> Any:
-    """Import on first use. The commands must not load Matplotlib, which writes in the home."""
-    if name not in __all__:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = import_module(f".{_HOMES.get(name, name)}", __name__)
-    return getattr(module, name) if name in _HOMES else module
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from .._checks import suggest
 from . import laws
-from ._pages.book_sources import suggest
 
 _MAKERS = [name for name in laws.__all__ if name not in ("Law", "from_scipy")]
 _SCIPY = ("scipy.stats.", "scipy.")

@@ -1,6 +1,5 @@
 """The tail: its index, quantiles beyond the sample, the GPD and GEV laws, and the mean."""
 
-from ._clusters import decluster, extremal_index
 from ._corrected_hill import (
     SecondOrder,
     corrected_hill,
@@ -8,14 +7,20 @@ from ._corrected_hill import (
     second_order_parameters,
 )
 from ._cross_validated_tail import fit_cross_validated
+from ._default.averaged_tail import DRAWS, AveragedTail
+from ._default.bands import ANCHOR_RANK, FEWEST_VALUES, tail_bands, usable_count
+from ._default.draws import TailDraws
 from ._gev import GEVFit, block_maxima, fit_gev
 from ._gpd import GPDFit, fit_gpd, mean_excess
+from ._gpd_estimators import maximum_likelihood
 from ._heavy_tailed_mean import pareto_tail_shortfall, peng_mean, reduced_bias_mean
-from ._hill import hill, weissman
+from ._hill import censored_tail, hill, weissman
+from ._kaplan_meier import Flags, KaplanMeier, as_censored, sort_censored
 from ._kernel_index import LeastSquaresTail, kernel_tail_index, least_squares_tail
-from ._limit_laws import GEV, GPD
+from ._limit_laws import GEV, GPD, shape_exp
 from ._mean_interval import MeanInterval, mean_asymptotics, mean_interval
 from ._moment_index import moment_index
+from ._order_statistics import FEWEST_DISTINCT, describe_lump, top_values
 from ._perturbed_gpd import PerturbedGPD, PerturbedGPDFit, fit_perturbed_gpd
 from ._profile_likelihood import Interval
 from ._tail_curve import TailCurve, drees_quantile
@@ -25,6 +30,15 @@ from ._tail_regression import (
     matthys_quantile,
     quantile_plot_index,
 )
+from ._time.clusters import (
+    Ticks,
+    above_threshold,
+    decluster,
+    extremal_index,
+    intervals_index,
+    peak_places,
+)
+from ._time.timeline import Dates, Timeline, dates_of, timeline_of
 
 __all__ = [
     "GEV",

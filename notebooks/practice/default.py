@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # A default, and how far to trust it
 #
@@ -259,7 +273,8 @@ page.claim(
 
 # %% tags=["hide-input"]
 from heavytail_lib.risk import _automatic
-from heavytail_lib.tails import _averaged_tail, _tail_bands
+from heavytail_lib.tails._default import averaged_tail as _averaged_tail
+from heavytail_lib.tails._default import bands as _tail_bands
 
 
 def prior(normal):

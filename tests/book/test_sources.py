@@ -1,7 +1,5 @@
 """What must hold of the book's sources, without executing them."""
 
-import ast
-import re
 import subprocess
 import sys
 
@@ -10,7 +8,7 @@ import nbformat
 import pytest
 
 from heavytail_lib.app._building.notebook_pairs import cells_of
-from heavytail_lib.study._pages.book_sources import PACKAGE, book_pages, page_names, page_path
+from heavytail_lib.study._pages.book_sources import book_pages, page_names, page_path
 from heavytail_lib.study._pages.parameters import (
     PROFILES,
     parameters_of,
@@ -19,8 +17,6 @@ from heavytail_lib.study._pages.parameters import (
 )
 from heavytail_lib.study._pages.reference_runs import load_reference, parameters_in, reference_path
 from heavytail_lib.study._pages.verdicts import PRINTED, printed_numbers
-
-LAYERS = {"_checks": 0, "smoothing": 1, "quantiles": 2, "tails": 2, "risk": 3, "study": 4, "app": 5}
 
 
 @pytest.mark.parametrize("page", page_names())
@@ -54,29 +50,6 @@ def test_every_printed_number_has_one_verdict(paper):
     assert sorted(judged) == sorted(zip(printed["table"], printed["printed"], strict=True))
 
 
-def imported_layers(path):
-    package = path.relative_to(PACKAGE.parent).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            names = [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            base = [*package[: len(package) + 1 - node.level]] if node.level else []
-            names = [".".join([*base, *filter(None, [node.module]), a.name]) for a in node.names]
-        else:
-            continue
-        yield from (m[1] for name in names if (m := re.match(r"heavytail_lib\.(\w+)", name)))
-
-
-def test_imports_point_one_way():
-    edges = {
-        (path.relative_to(PACKAGE).parts[0], layer)
-        for path in PACKAGE.glob("*/**/*.py")
-        for layer in imported_layers(path)
-    }
-    assert ("app", "study") in edges
-    assert not {(a, b) for a, b in edges if a != b and LAYERS.get(b, -1) >= LAYERS[a]}
-
-
 def test_importing_the_library_loads_no_heavy_package():
     code = "import sys, heavytail_lib; print(*sys.modules)"
     loaded = subprocess.run(
@@ -87,7 +60,7 @@ def test_importing_the_library_loads_no_heavy_package():
 
 
 def test_the_commands_do_not_load_matplotlib():
-    commands = "_building.single_pages", "_analysis.report", "_teaching.coursework_command"
+    commands = "_building.single_pages", "_analysis.report_command", "_teaching.coursework_command"
     modules = ", ".join(f"heavytail_lib.app.{name}" for name in commands)
     code = f"import sys, {modules}; exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import heavytail_lib as ht
 from heavytail_lib.study import datasets
-from heavytail_lib.tails._timeline import timeline
+from heavytail_lib.tails._time.timeline import timeline_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -123,7 +123,7 @@ def events(rate, years, seed=5):
     ids=range(12),
 )
 def test_the_time_really_observed_is_counted(dates, years):
-    assert timeline(dates.size, dates.to_numpy()).years == pytest.approx(years, rel=0.02)
+    assert timeline_of(dates.size, dates.to_numpy()).years == pytest.approx(years, rel=0.02)
 
 
 @pytest.mark.parametrize("sign, word", [(1, "growing"), (-1, "fading")])

@@ -7,9 +7,9 @@ from scipy import integrate, special, stats
 import heavytail_lib as ht
 from heavytail_lib.risk._named_methods import BEYOND, METHODS, named_estimates
 from heavytail_lib.study import laws
-from heavytail_lib.tails import _averaged_tail
-from heavytail_lib.tails._averaged_tail import AveragedTail
-from heavytail_lib.tails._tail_bands import tail_bands
+from heavytail_lib.tails._default import averaged_tail
+from heavytail_lib.tails._default.averaged_tail import AveragedTail
+from heavytail_lib.tails._default.bands import tail_bands
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 LEVELS = 1 - np.geomspace(0.9, 1e-6, 40)
@@ -55,7 +55,7 @@ def test_named_shortfalls_equal_their_closed_forms():
 
 def test_the_evidence_is_a_normal_density_of_the_log_slopes(monkeypatch):
     """Between the two families on the log scale, the Jacobian and the thresholds cancel."""
-    monkeypatch.setattr(_averaged_tail, "TRUST", 1)
+    monkeypatch.setattr(averaged_tail, "TRUST", 1)
     x = np.sort(draw(LAWS[0], 500))
     ranks = np.array([1, 3, 6, 11, 19, 30, 45, 68, 100, 150, 225, 340])
     depths = np.array([sum(1 / i for i in range(r, 501)) for r in ranks])
@@ -63,7 +63,7 @@ def test_the_evidence_is_a_normal_density_of_the_log_slopes(monkeypatch):
     z = np.log(np.diff(np.log(x[-ranks])) / np.diff(depths)) - special.digamma(m) + np.log(m)
     terms = np.c_[np.ones_like(s), s - 7, np.exp(-s)]
     densities = []
-    for family in _averaged_tail.FAMILIES[:2]:
+    for family in averaged_tail.FAMILIES[:2]:
         mean, sd = np.transpose([family.level, family.drift, family.body])
         own = np.diag(special.polygamma(1, m) + family.roughness**2)
         law = stats.multivariate_normal(terms @ mean, terms @ np.diag(sd**2) @ terms.T + own)

@@ -1,6 +1,6 @@
 """A seeded sweep of valid settings, with their limits, over the pages. Counts are at their least.
 
-``python tests/support/page_sweep.py [PAGE ...] [--draws 0 1 2]`` prints each fault, and each refusal.
+``python tests/support/page_sweep.py [PAGE ...] [--draws 0 1 2]`` prints each fault and refusal.
 Draw 0 takes every lower limit, and draw 1 every upper one. Those two keep the book's data and laws.
 """
 

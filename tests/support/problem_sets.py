@@ -1,6 +1,7 @@
 """The problem sets' keys, with answers that are wrong and answers that are sound.
 
-``python tests/support/problem_sets.py 200`` tries the sound ones on 200 IDs, and lists unfair checks.
+``python tests/support/problem_sets.py 200`` tries the sound ones on 200 IDs, and lists the
+checks that fail one.
 """
 
 import contextlib

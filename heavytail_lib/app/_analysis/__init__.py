@@ -1,1 +1,12 @@
 """The ``estimate`` and ``report`` commands."""
+
+from typing import TYPE_CHECKING
+
+from ..._faces import on_first_use
+
+if TYPE_CHECKING:
+    from .estimate_command import estimate
+    from .report_command import report
+    from .sample import price_losses
+else:
+    __getattr__, __dir__ = on_first_use(__name__)

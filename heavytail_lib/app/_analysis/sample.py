@@ -10,11 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-from ...tails._kaplan_meier import Flags
-from ...tails._timeline import Dates
-from .._reading.date_order import is_newest_first
-from .._reading.dates import parse_dates
-from .._reading.records import Column, Records, read_records
+from ...tails import Dates, Flags
+from .._reading import Column, Records, is_newest_first, parse_dates, read_records
 
 _HANDED_OVER = "heavytail-sample.json"
 _ARRAYS = ("values", "censored", "dates")

@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from ..._checks import Array
-from ...risk._peaks import TREND_LEVEL, Peaks
-from ...risk._return_level import as_per_year
-from ...tails._timeline import timeline
+from ...risk import TREND_LEVEL, Peaks, as_per_year
+from ...tails import timeline_of
 from .sample import Sample
 
 
 def find_peaks(x: Array, sample: Sample, per_year: float | None) -> Peaks:
     """Return the clusters of a sample's values, with the risk in the upper tail of ``x``."""
-    line = timeline(x.size, sample.dates, as_per_year(per_year))
+    line = timeline_of(x.size, sample.dates, as_per_year(per_year))
     return Peaks(x, line, censored=sample.censored)
 
 

@@ -1,1 +1,14 @@
 """Finding, executing, caching and rendering pages."""
+
+from typing import TYPE_CHECKING
+
+from ..._faces import on_first_use
+
+if TYPE_CHECKING:
+    from .dependencies import files_digest, library_files, versions
+    from .execution import Executor, end_kernel, record_of, short_folder
+    from .notebook_pairs import read_page
+    from .single_pages import describe_pages, rewrite_reference, run
+    from .whole_book import CACHE, PDF, Pages, build
+else:
+    __getattr__, __dir__ = on_first_use(__name__)

@@ -16,7 +16,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from ...study._pages.book_sources import PACKAGE, page_names, page_path, root
+from ...study import PACKAGE, page_names, page_path, root
 from .notebook_pairs import cells_of, read_page
 
 _TOP = PACKAGE.name

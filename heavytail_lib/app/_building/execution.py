@@ -25,8 +25,7 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from traitlets.config import Config
 
-from ...study._pages.book_sources import root
-from ...study._pages.reference_runs import Record
+from ...study import Record, root
 from .._errors import CommandError
 from .dependencies import fingerprint
 from .passages import adapt, has_own_data, runnable
@@ -118,7 +117,7 @@ class Executor:
         """End the kernels that are running, with their workers, and start no more."""
         self._stopped = True
         for kernel in list(self._kernels):
-            _end(kernel)
+            end_kernel(kernel)
 
     def _papermill(
         self,
@@ -128,7 +127,7 @@ class Executor:
         environment: dict[str, str],
     ) -> NotebookNode:
         started: list[subprocess.Popen[bytes]] = []
-        with tempfile.TemporaryDirectory(prefix="heavytail-", dir=_short_folder()) as scratch:
+        with tempfile.TemporaryDirectory(prefix="heavytail-", dir=short_folder()) as scratch:
             source = Path(scratch, "page.ipynb")
             nbformat.write(notebook, source)
             try:
@@ -147,7 +146,7 @@ class Executor:
             finally:
                 for kernel in started:  # one that died has left its workers behind
                     self._kernels.discard(kernel)
-                    _end(kernel)
+                    end_kernel(kernel)
 
     def _prepare(self) -> None:
         """Build Matplotlib's font list once, so that no page prints a notice about it."""
@@ -188,7 +187,7 @@ class Executor:
         return Manager
 
 
-def _short_folder() -> str | None:
+def short_folder() -> str | None:
     """Return a place for the kernel's sockets if the usual temporary folder's path is too long."""
     usual = tempfile.gettempdir()
     if os.name != "posix" or len(os.fsencode(usual)) <= _LONGEST_SOCKET_FOLDER:
@@ -199,7 +198,7 @@ def _short_folder() -> str | None:
     raise CommandError(f"the path {usual} is too long for a socket; set TMPDIR to a shorter one")
 
 
-def _end(kernel: "subprocess.Popen[bytes]") -> None:
+def end_kernel(kernel: "subprocess.Popen[bytes]") -> None:
     """End a kernel and its workers. Joblib's tracker outlives SIGTERM, and tidies up after them."""
     with suppress(OSError):
         kernel.kill()

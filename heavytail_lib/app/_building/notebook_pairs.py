@@ -6,7 +6,7 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 
-from ...study._pages.book_sources import page_path
+from ...study import page_path
 
 KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
 

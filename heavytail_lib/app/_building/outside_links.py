@@ -2,7 +2,7 @@
 
 import re
 
-from ...study._pages.book_sources import page_names, page_path
+from ...study import page_names, page_path
 
 _ROLE = re.compile(r"\{(prf:ref|eq|numref|ref)\}`(?:([^`<]*?) *<)?([^`<>]+)>?`")
 _LINK = re.compile(r'<a (?:[^>]* )?href="(#|\.\./)([^"]*)"[^>]*>(.*?)</a>', re.S)

@@ -9,8 +9,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from ...study._atomic_write import write_whole
-from ...study._pages.book_sources import root
+from ...study import root, write_whole
 from .dependencies import source_digest
 
 _KEPT = 2  # runs of a page: one for each profile

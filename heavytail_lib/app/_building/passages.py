@@ -14,7 +14,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from ...study._pages import notices
+from ...study import NOTICE_KEY, notice_box
 
 BOOK_DATA, BOOK_SETTINGS, VERDICT = "book-data", "book-settings", "verdict"
 _GLUE = re.compile(r"( ?)\{glue:text\}`([^`]+)`")
@@ -151,13 +151,13 @@ def _add_banner(notebook: NotebookNode, stamp: Mapping[str, Any]) -> None:
 
 
 def _output(kind: str, lines: list[str], **details: Any) -> NotebookNode:
-    metadata = {notices.KEY: {"kind": kind, "lines": lines, **details}}
-    content = {"text/html": notices.box(kind, lines)}
+    metadata = {NOTICE_KEY: {"kind": kind, "lines": lines, **details}}
+    content = {"text/html": notice_box(kind, lines)}
     return nbformat.v4.new_output("display_data", content, metadata=metadata)
 
 
 def _notice(output: NotebookNode) -> dict[str, Any] | None:
-    return output.get("metadata", {}).get(notices.KEY)
+    return output.get("metadata", {}).get(NOTICE_KEY)
 
 
 def _tags(cell: NotebookNode) -> list[str]:

@@ -19,7 +19,7 @@ from pypdf import PdfReader, PdfWriter
 from pypdf.constants import PageLabelStyle
 from pypdf.generic import ArrayObject, NameObject
 
-from ...study._pages.book_sources import root
+from ...study import root
 from .._errors import CommandError
 
 _BROWSERS = (

@@ -13,7 +13,7 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
-from ...study._pages.book_sources import root
+from ...study import root
 from .._errors import CommandError
 from .._publishing import read_tree
 from .outside_links import name_references, unlink

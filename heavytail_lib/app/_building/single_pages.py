@@ -7,10 +7,18 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from ...study._atomic_write import write_whole
-from ...study._pages.book_sources import book_pages, page_names
-from ...study._pages.parameters import PROFILES, parameters_of, profile_of, profile_values, resolve
-from ...study._pages.reference_runs import dumps, reference_path
+from ...study import (
+    PROFILES,
+    book_pages,
+    dumps,
+    page_names,
+    parameters_of,
+    profile_of,
+    profile_values,
+    reference_path,
+    resolve,
+    write_whole,
+)
 from .._errors import CommandError
 from .._publishing import publish, refuse_foreign
 from .execution import Executor, record_of, stamp_of, with_full_path

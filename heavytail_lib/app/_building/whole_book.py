@@ -3,20 +3,16 @@
 import hashlib
 import json
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 
 import filelock
 from nbformat import NotebookNode
 
-from ...study._atomic_write import write_whole
-from ...study._pages.book_sources import book_pages
-from ...study._pages.parameters import profile_values
-from ...study._pages.records import replication_csv
+from ...study import book_pages, profile_values, replication_csv, write_whole
 from .._errors import CommandError
 from .._publishing import is_ours, publish, refuse_foreign
-from .._teaching.class_book import forget_solutions, refuse_other_solutions, without_solutions
 from .dependencies import files_digest, fingerprint, library_files, versions
 from .execution import Executor, record_of
 from .notebook_pairs import read_page
@@ -25,9 +21,11 @@ from .printing import book_pdf, find_browser
 from .rendering import book_sources, launch_settings, render
 
 CACHE = "heavytail-cache"
-_PDF = "book.pdf"
+PDF = "book.pdf"
 _SUMMARIES = "findings/"  # these pages are made from the records of the others, so they run last
 _MOST_PAGES = 8  # at once; each kernel holds a few hundred megabytes
+
+Pages = dict[str, NotebookNode]
 
 
 def build(
@@ -38,41 +36,39 @@ def build(
     *,
     pdf: bool = False,
     repository: str | None = None,
-    solutions: bool = True,
+    edit: Callable[[Pages], Pages] = dict,
 ) -> list[Path]:
-    """Build the book under ``out``, and return its first page and its PDF, if there is one."""
-    if repository is not None and not solutions:
-        raise CommandError(
-            "--repository does not go with --without-solutions: its buttons open the sources, "
-            "which hold the solutions"
-        )
+    """Build the book under ``out``, and return its first page and its PDF, if there is one.
+
+    ``edit`` takes the executed pages, and returns them as they are to be shown.
+    """
     settings = {} if repository is None else launch_settings(repository)
     browser = find_browser() if pdf else None  # before any work is done
-    if not solutions:
-        refuse_other_solutions(out, _PDF)
     work = out.resolve() / CACHE
     work.mkdir(parents=True, exist_ok=True)
     try:
         with filelock.FileLock(work / "build.lock", timeout=0):
-            _Build(out, profile, jobs, Executor(work, scheduler)).run(browser, settings, solutions)
+            _Build(out, profile, jobs, Executor(work, scheduler)).run(browser, settings, edit)
     except filelock.Timeout:
         raise CommandError(f"another build is writing to {out}; wait, or use --out") from None
-    return [out / "html" / "index.html", *[out / _PDF] * pdf]
+    return [out / "html" / "index.html", *[out / PDF] * pdf]
 
 
 class _Build:
     def __init__(self, out: Path, profile: str, jobs: int, executor: Executor) -> None:
         self.out, self.profile, self.jobs, self.executor = out, profile, jobs, executor
         self.pages = book_pages()
-        self.done: dict[str, NotebookNode] = {}
+        self.done: Pages = {}
 
-    def run(self, browser: str | None, settings: Mapping[str, object], solutions: bool) -> None:
+    def run(
+        self, browser: str | None, settings: Mapping[str, object], edit: Callable[[Pages], Pages]
+    ) -> None:
         html = self.out / "html"
         # Plain `jupyter-book build .` writes this same book to the same place.
         plain = (html / "_static/heavytail.css").exists() and not is_ours(
             self.out, "html/.buildinfo"
         )
-        wanted = ["replication.csv", *["html/index.html"] * (not plain), *[_PDF] * bool(browser)]
+        wanted = ["replication.csv", *["html/index.html"] * (not plain), *[PDF] * bool(browser)]
         refuse_foreign(self.out, wanted)
 
         chapters = [page for page in self.pages if not page.startswith(_SUMMARIES)]
@@ -84,16 +80,13 @@ class _Build:
         records = [record_of(self.done[page]) for page in chapters]
         summaries = [page for page in self.pages if page not in chapters]
         self.execute(summaries, at_once=self.jobs, records=json.dumps(records))
-        if not solutions:
-            self.done = {page: without_solutions(page, shown) for page, shown in self.done.items()}
-            forget_solutions(self.executor.work)
 
-        sources = book_sources({page: self.done[page] for page in self.pages}, settings)
+        sources = book_sources(edit({page: self.done[page] for page in self.pages}), settings)
         rendered = self.rendered(sources)
         files = {f"html/{name}": content for name, content in rendered.items()}
         if browser:
             print("Printing the book", flush=True)
-            files[_PDF] = book_pdf(rendered, browser, self.executor.work)
+            files[PDF] = book_pdf(rendered, browser, self.executor.work)
         files["replication.csv"] = replication_csv(records).encode()
         publish(self.out, files, replaceable="html/" if plain else None)
 

@@ -5,8 +5,6 @@ from pathlib import Path
 
 from .records import Column, read_records
 
-__all__ = ["Column", "read_column"]
-
 
 def read_column(
     file: str | Path,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-from ...tails._timeline import Dates
+from ...tails import Dates
 
 ORDERS = ("dmy", "mdy", "ymd")
 Whole = NDArray[np.int64]

@@ -7,6 +7,7 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from .._building import CACHE, PDF, Pages, build
 from .._errors import CommandError
 from .._publishing import is_ours
 from .handouts import BOOK_ONLY, FOLD, with_stubs
@@ -19,6 +20,24 @@ _HOW_TO_WORK = (
     "your data and the checks. Your instructor hands it out, or you can write it with "
     "`heavytail coursework --student YOUR-ID --out coursework`."
 )
+
+
+def build_class_book(
+    out: Path, profile: str, jobs: int, scheduler: str | None, *, pdf: bool, repository: str | None
+) -> list[Path]:
+    """Build the book as `build` does, without the problem sets' solutions."""
+    if repository is not None:
+        raise CommandError(
+            "--repository does not go with --without-solutions: its buttons open the sources, "
+            "which hold the solutions"
+        )
+    _refuse_other_solutions(out)
+
+    def edit(pages: Pages) -> Pages:
+        _forget_solutions(out / CACHE)
+        return {page: without_solutions(page, notebook) for page, notebook in pages.items()}
+
+    return build(out, profile, jobs, scheduler, pdf=pdf, edit=edit)
 
 
 def without_solutions(page: str, notebook: NotebookNode) -> NotebookNode:
@@ -52,18 +71,18 @@ def _problems(cells: list[NotebookNode]) -> list[NotebookNode]:
     return kept
 
 
-def refuse_other_solutions(out: Path, printed: str) -> None:
+def _refuse_other_solutions(out: Path) -> None:
     """Stop if the output folder holds solutions that are not a build's to remove."""
     found = [path for pattern in _OTHER_OUTPUT for path in out.glob(pattern)]
-    if (out / printed).exists() and not is_ours(out, printed):
-        found.append(out / printed)
+    if (out / PDF).exists() and not is_ours(out, PDF):
+        found.append(out / PDF)
     if found:
         raise CommandError(
             f"{found[0]} may hold solutions; move it away, or choose another place with --out"
         )
 
 
-def forget_solutions(cache: Path) -> None:
+def _forget_solutions(cache: Path) -> None:
     """Remove the executed sets from a build's cache, which lies in the output folder."""
     for stored in cache.glob(f"pages/{_SETS}*"):
         shutil.rmtree(stored)

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nbformat
 
-from ...study._atomic_write import write_whole
+from ...study import write_whole
 from .._errors import CommandError
 from .handouts import addressed
 from .set_files import read_set, set_sources

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import filelock
 
-from ...study._atomic_write import write_whole
-from .._building.dependencies import files_digest, library_files, versions
+from ...study import write_whole
+from .._building import files_digest, library_files, versions
 from .._errors import CommandError
 from .._publishing import is_ours, publish, refuse_foreign
 from .handouts import addressed

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...study._atomic_write import write_whole
+from ...study import write_whole
 from .._errors import CommandError
-from .._reading.records import read_texts
+from .._reading import read_texts
 from .results import Question, Questions, Result
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -5,9 +5,9 @@ import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
-from ...study._student_ids import as_student
+from ...study import as_student
 from .._errors import CommandError
-from .._reading.records import read_texts
+from .._reading import read_texts
 
 _OTHER_HEADERS = ("student id", "student_id", "studentid", "student number", "id number")
 _LONGEST = 100  # bytes; a file name may have 255, and a feedback page adds to it

@@ -7,7 +7,8 @@ from pathlib import Path
 import jupytext
 from nbformat import NotebookNode
 
-from ...study._pages.book_sources import root, suggest
+from ..._checks import suggest
+from ...study import root
 from .._errors import CommandError
 from .handouts import handout
 

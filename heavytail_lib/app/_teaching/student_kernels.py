@@ -14,7 +14,7 @@ import psutil
 from nbformat import NotebookNode
 from nbgrader.preprocessors import Execute
 
-from .._building.execution import Executor, _end, _short_folder
+from .._building import Executor, end_kernel, short_folder
 
 _MARK = "HEAVYTAIL_MARKING"  # inherited by every process that a notebook starts
 _MOST_OUTPUT = 3_000_000  # characters kept of one cell, which leaves room for several figures
@@ -48,7 +48,7 @@ class StudentKernels(Executor):
         def give_up() -> None:
             late.set()
             for kernel in started:
-                _end(kernel)
+                end_kernel(kernel)
 
         clock = threading.Timer(seconds, give_up)
 
@@ -57,7 +57,7 @@ class StudentKernels(Executor):
                 clock.start()
 
         with tempfile.TemporaryDirectory(
-            prefix="heavytail-", dir=_short_folder(), ignore_cleanup_errors=True
+            prefix="heavytail-", dir=short_folder(), ignore_cleanup_errors=True
         ) as scratch:
             for path in files:
                 shutil.copyfile(path, Path(scratch, path.name))
@@ -84,7 +84,7 @@ class StudentKernels(Executor):
                 clock.cancel()
                 for kernel in started:
                     self._kernels.discard(kernel)
-                    _end(kernel)
+                    end_kernel(kernel)
                 _end_strays(scratch)
         return None
 

@@ -11,7 +11,7 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader.utils import is_grade, is_solution
 
-from ...study._student_ids import as_student
+from ...study import as_student
 from .handouts import YOUR_ANSWER
 
 _GIVEN_STATE = "__import__('importlib').import_module('heavytail_lib.study._given_state')"

@@ -1,9 +1,10 @@
 """Where the book's sources are: in the checkout, or inside an installed package."""
 
-import difflib
 import os
 import re
 from pathlib import Path
+
+from ..._checks import suggest
 
 PACKAGE = Path(__file__).resolve().parents[2]
 
@@ -34,10 +35,3 @@ def page_path(name: str) -> Path:
     if not (re.fullmatch(r"[\w-][\w .-]*/[\w .-]+", name) and path.is_file()):
         raise ValueError(f"there is no page {name!r}{suggest(name, page_names())}")
     return path
-
-
-def suggest(word: str, choices: list[str]) -> str:
-    """Return the end of an error message: the nearest choice, and all of them."""
-    near = difflib.get_close_matches(word, choices, n=1)
-    guess = f" (did you mean {near[0]!r}?)" if near else ""
-    return f"{guess}; the choices are: {', '.join(choices) or 'none'}"

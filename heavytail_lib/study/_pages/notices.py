@@ -7,7 +7,7 @@ from typing import Any
 
 from . import markup
 
-KEY = "heavytail_notice"  # in an output's metadata: {"kind": ..., "lines": [...]}
+NOTICE_KEY = "heavytail_notice"  # in an output's metadata: {"kind": ..., "lines": [...]}
 _TITLES = {
     "banner": "This page ran with settings of your own",
     "false": "True at the book's settings, but not at yours",
@@ -17,7 +17,7 @@ _TITLES = {
 }
 
 
-def box(kind: str, lines: Iterable[str]) -> str:
+def notice_box(kind: str, lines: Iterable[str]) -> str:
     """Return a notice. Only a false claim is the book's own text, with formulas."""
     escape = markup.text if kind == "false" else markup.literal
     style = "note" if kind == "skipped" else "warning"
@@ -25,7 +25,7 @@ def box(kind: str, lines: Iterable[str]) -> str:
 
 
 def show(kind: str, *lines: str, **details: Any) -> None:
-    markup.show(box(kind, lines), **{KEY: {"kind": kind, "lines": lines, **details}})
+    markup.show(notice_box(kind, lines), **{NOTICE_KEY: {"kind": kind, "lines": lines, **details}})
 
 
 def changes(changed: Mapping[str, Any], book: Mapping[str, Any]) -> list[str]:

@@ -16,7 +16,8 @@ from typing import Any
 
 import yaml
 
-from .book_sources import page_path, suggest
+from ..._checks import suggest
+from .book_sources import page_path
 
 PROFILES = ("quick", "paper")
 _CELL = re.compile(r'^# %%[^\n]*"parameters"[^\n]*\n(.*?)(?=^# %%|\Z)', re.M | re.S)

@@ -192,7 +192,7 @@ def test_a_stop_names_an_option_that_works(file, name, monkeypatch, capsys):
         print(json.dumps(x.tolist()))
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("heavytail_lib.app._analysis.estimate.assess", assess)
+    monkeypatch.setattr("heavytail_lib.app._analysis.estimate_command.assess", assess)
     main(arguments + shlex.split(option))
     assert json.loads(capsys.readouterr().out) == list(expected)
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._checks import Array, as_points, as_sample, as_whole, check_choice
-from ._timeline import Timeline, dates_of, timeline
+from ..._checks import Array, as_points, as_sample, as_whole, check_choice
+from .timeline import Timeline, dates_of, timeline_of
 
 Ticks = NDArray[np.intp]
 
@@ -121,6 +121,6 @@ def above_threshold(series: Array, threshold: float, fewest: int) -> Ticks:
 def _exceedances(x: ArrayLike, threshold: float, fewest: int) -> tuple[Array, Timeline, Ticks]:
     """Return the series in order of time, its timeline, and where it exceeds the threshold."""
     data = as_sample(x)
-    line = timeline(data.size, dates_of(x))
+    line = timeline_of(data.size, dates_of(x))
     series = data[line.order]
     return series, line, above_threshold(series, threshold, fewest)

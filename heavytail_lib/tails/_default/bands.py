@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from .._checks import Array
-from ._kaplan_meier import KaplanMeier
-from ._order_statistics import FEWEST_DISTINCT
+from ..._checks import Array
+from .._kaplan_meier import KaplanMeier
+from .._order_statistics import FEWEST_DISTINCT
 
 FEWEST_VALUES = 20
 ANCHOR_RANK = 30  # the tail is continued from this order statistic, whose depth is well known

@@ -1,6 +1,6 @@
 """A tail that is averaged over four families and over thresholds, by Bayes's rule.
 
-Each family measures the bands of `_tail_bands` on a scale, and regresses the log of their slopes
+Each family measures the bands of `bands` on a scale, and regresses the log of their slopes
 on their depth s:
 
     log slope = level + drift * (s - 7) + body * exp(-s) + the band's own departure + noise
@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._checks import Array
-from ._tail_bands import Bands
-from ._tail_draws import TailDraws
+from ..._checks import Array
+from .bands import Bands
+from .draws import TailDraws
 
 
 class Normal(NamedTuple):

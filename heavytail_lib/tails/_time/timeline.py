@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Array
+from ..._checks import Array
 
 Dates = NDArray[np.datetime64]
 
@@ -41,7 +41,7 @@ def dates_of(x: object) -> Dates | None:
     return values.astype("datetime64[us]")
 
 
-def timeline(n: int, dates: Dates | None, per_year: float | None = None) -> Timeline:
+def timeline_of(n: int, dates: Dates | None, per_year: float | None = None) -> Timeline:
     """Return the timeline of n values. ``per_year``, if given, settles the years observed."""
     order = ticks = np.arange(n)
     elapsed, years, account = (order + 0.5) / n, np.nan, ""

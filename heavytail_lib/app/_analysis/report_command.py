@@ -10,14 +10,11 @@ from markdown_it import MarkdownIt
 from nbformat import NotebookNode
 
 from ... import __version__
-from ...study._atomic_write import write_whole
-from ...study._pages.book_sources import root
-from ...study._pages.parameters import resolve
-from .._building.execution import Executor
-from .._building.notebook_pairs import read_page
+from ...study import resolve, root, write_whole
+from .._building import Executor, read_page
 from .._errors import CommandError
 from .._publishing import is_sealed, seal
-from .estimate import analyse
+from .estimate_command import analyse
 from .sample import hand_over
 
 _PAGE = "practice/report"

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from .._checks import Array
-from ._tail_bands import Bands
+from ..._checks import Array
+from .bands import Bands
 
 _LARGEST_EXPONENT = 600  # beyond this a tail is as good as infinite, and exp would overflow
 

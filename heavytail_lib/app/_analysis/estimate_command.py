@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import as_levels, as_positive
-from ...risk._measures import ES, VAR, assess
-from ...risk._return_level import return_levels
+from ...risk import ES, VAR, assess, return_levels
 from . import series
 from .sample import Sample, read_sample
 

@@ -1,0 +1,1 @@
+"""The default method's tail: an average over families of laws, each weighted by its fit."""
