@@ -74,5 +74,6 @@ parts:
           - file: book/api/tails
           - file: book/api/smoothing
           - file: book/api/risk
+          - file: book/api/warnings
           - file: book/api/study
       - file: book/references

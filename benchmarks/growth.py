@@ -45,8 +45,8 @@ def estimators():
     """Yield every public function whose first argument is data."""
     for name in sorted(ht.__all__):
         function = getattr(ht, name)
-        first = inspect.isfunction(function) and next(iter(inspect.signature(function).parameters))
-        if first in ("x", "maxima", "losses"):
+        arguments = inspect.signature(function).parameters if inspect.isfunction(function) else []
+        if next(iter(arguments), None) in ("x", "maxima", "losses"):
             yield function
 
 

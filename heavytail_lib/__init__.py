@@ -7,10 +7,39 @@ by the axes of ``level`` or ``k``.
 """
 
 from . import quantiles, risk, smoothing, tails
+from ._warnings import (
+    CensoringWarning,
+    DependenceWarning,
+    ExtrapolationWarning,
+    FitWarning,
+    HeavyTailWarning,
+    InfiniteMeanWarning,
+    SmallSampleWarning,
+    TiesWarning,
+    TrendWarning,
+    UsageWarning,
+    WildValueWarning,
+)
 from .quantiles import *  # noqa: F403
 from .risk import *  # noqa: F403
 from .smoothing import *  # noqa: F403
 from .tails import *  # noqa: F403
 
-__version__ = "0.1.0"
-__all__ = [*quantiles.__all__, *risk.__all__, *smoothing.__all__, *tails.__all__]
+__version__ = "0.3.0"
+__all__ = [
+    *quantiles.__all__,
+    *risk.__all__,
+    *smoothing.__all__,
+    *tails.__all__,
+    "CensoringWarning",
+    "DependenceWarning",
+    "ExtrapolationWarning",
+    "FitWarning",
+    "HeavyTailWarning",
+    "InfiniteMeanWarning",
+    "SmallSampleWarning",
+    "TiesWarning",
+    "TrendWarning",
+    "UsageWarning",
+    "WildValueWarning",
+]

@@ -1,13 +1,13 @@
 """Checks of arguments, shared by every estimator. Each failure names its cause and a remedy."""
 
 import difflib
-import inspect
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from ._warnings import UsageWarning, warn_caller
 
 Array = NDArray[np.float64]
 Seed = int | np.random.SeedSequence | np.random.BitGenerator | np.random.Generator | None
@@ -18,14 +18,6 @@ class _Unstated(int):
 
 
 LAST_AXIS: int = _Unstated(-1)
-
-
-def warn_caller(message: str) -> None:
-    """Issue a warning at the line that called the library, however deep the call has gone."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
 
 
 def as_floats(values: ArrayLike, name: str) -> Array:
@@ -60,8 +52,11 @@ def as_samples(
         raise ValueError(f"{name} is empty; pass at least {minimum} value(s)")
     if axis is LAST_AXIS and data.ndim == 2 and hasattr(x, "columns"):
         warn_caller(
-            f"{name} is a table of {len(data):,} rows and {data.shape[1]:,} column(s), and each "
-            "row is taken as a sample; pass axis=0 for each column, or axis=1 if you mean rows"
+            UsageWarning(
+                f"{name} is a table of {len(data):,} rows and {data.shape[1]:,} column(s), and "
+                "each row is taken as a sample; pass axis=0 for each column, or axis=1 if you "
+                "mean rows"
+            )
         )
     data = data if axis == -1 else np.moveaxis(data, axis, -1)
     if not np.isfinite(data).all():

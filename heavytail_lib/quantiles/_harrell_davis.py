@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import LAST_AXIS, Array, as_bandwidths, as_levels, as_samples, unwrap
+from .._labels import per_sample
 from ._beta_weights import (
     ANCHORS,
     Weights,
@@ -187,6 +188,7 @@ def kernel_harrell_davis(
     """
     ordered, levels = np.sort(as_samples(x, axis), axis=-1), as_levels(level)
     shape = ordered.shape[:-1] + levels.shape
+    bandwidth = per_sample(bandwidth, x, axis, "bandwidth", levels.ndim)
     if bandwidth is None:
         bandwidth = reference_bandwidth(ordered, levels)
     widths = as_bandwidths(bandwidth, shape).reshape(-1, levels.size)

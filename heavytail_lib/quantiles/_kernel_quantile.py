@@ -14,6 +14,7 @@ from .._checks import (
     as_samples,
     unwrap,
 )
+from .._labels import per_sample
 from ..smoothing import Kernel, fit_champernowne, from_log_odds, get_kernel, log_odds
 
 
@@ -100,6 +101,7 @@ def kernel_quantile(
     90.5
     """
     ordered, levels = np.sort(as_samples(x, axis), axis=-1), as_levels(level)
+    bandwidth = per_sample(bandwidth, x, axis, "bandwidth", levels.ndim)
     if bandwidth is None:
         bend = np.add.outer(_l_skewness(ordered), 2 * levels - 1)
         bandwidth = _reference_bandwidth(ordered.shape[-1], levels, bend, kernel)
@@ -153,6 +155,7 @@ def champernowne_quantile(
     law = fit_champernowne(ordered)
     odds = log_odds(ordered, *law._parameters(1))
     uniform = special.expit(odds)
+    bandwidth = per_sample(bandwidth, x, axis, "bandwidth", levels.ndim)
     if bandwidth is None:
         bend = np.add.outer(_l_skewness(uniform), 0 * levels)
         bandwidth = _reference_bandwidth(ordered.shape[-1], levels, bend, kernel)

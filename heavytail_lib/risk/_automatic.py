@@ -1,13 +1,15 @@
 """The default estimates: the data themselves where they suffice, and an averaged tail beyond."""
 
+from copy import deepcopy
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from .._checks import Array
+from .._warnings import Doubts, WildValueWarning
 from ..quantiles import sample_rank
-from ..tails import ANCHOR_RANK, DRAWS, AveragedTail, TailDraws, tail_bands
+from ..tails import ANCHOR_RANK, DRAWS, AveragedTail, TailDraws, tail_bands, tail_constants
 
 # The tails that fool the posterior are heavier than they look. These multiply each end's score.
 LOW_REACH, HIGH_REACH = 0.85, 1.15
@@ -21,6 +23,32 @@ _SCORES = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
 _INNER = DRAWS // 32  # past the outermost draw, an end moves at the rate from this one to it
 
 Triple = tuple[float, float, float]
+
+
+def default_constants() -> dict[str, object]:
+    """Return a copy of the constants behind ``method="auto"``, by name.
+
+    The book's page on the default gives the reason for each. They describe this version of the
+    method, and a later one may have others. Changing the copy changes no estimate.
+
+    Returns
+    -------
+    dict
+        A normal prior is a pair: its mean and its standard deviation.
+
+    Examples
+    --------
+    >>> import heavytail_lib as ht
+    >>> ht.default_constants()["ANCHOR_RANK"]
+    30
+    """
+    return deepcopy(tail_constants()) | {
+        "LOW_REACH": LOW_REACH,
+        "HIGH_REACH": HIGH_REACH,
+        "MOST_MISSES": MOST_MISSES,
+        "CONTRADICTION": CONTRADICTION,
+        "MODELLED_IN_MEAN": MODELLED_IN_MEAN,
+    }
 
 
 def order_interval(ordered: Array, level: float, confidence_level: float) -> tuple[float, float]:
@@ -43,7 +71,7 @@ class Automatic:
         self.ordered, self.n, self.cap = ordered, ordered.size, cap
         self.confidence_level = confidence_level
         self.largest = ordered[-1]
-        self.doubts: list[str] = []
+        self.doubts: Doubts = []
         # A small sample still uses its own values up to the median.
         self.handover = 1 - min(ANCHOR_RANK / self.n, 0.5)
         self.mean_handover = 1 - min(MODELLED_IN_MEAN / self.n, 0.5)
@@ -59,9 +87,11 @@ class Automatic:
             far = np.sort(draws.quantile(_WILD_ABOVE))[int(_WILD_SHARE * DRAWS)]
             if min(far, draws.anchor + _WILD_SPANS * draws.span) < largest:
                 self.doubts.append(
-                    f"a wild value: the largest, {largest:g}, is far beyond the tail of the rest, "
-                    "and was given little weight; if it is no error, far quantiles and the "
-                    "expected shortfall may be much too low"
+                    WildValueWarning(
+                        f"a wild value: the largest, {largest:g}, is far beyond the tail of the "
+                        "rest, and was given little weight; if it is no error, far quantiles and "
+                        "the expected shortfall may be much too low"
+                    )
                 )
         return draws
 

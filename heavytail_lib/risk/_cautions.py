@@ -3,6 +3,22 @@
 import numpy as np
 
 from .._checks import Array
+from .._warnings import (
+    ALLOW_FOR_CLUSTERS,
+    CHANGE_SIGN,
+    GIVE_LIMIT,
+    TAKE_LOSSES,
+    USE_DEFAULT,
+    CensoringWarning,
+    DependenceWarning,
+    Doubts,
+    ExtrapolationWarning,
+    InfiniteMeanWarning,
+    SmallSampleWarning,
+    TiesWarning,
+    UsageWarning,
+    WildValueWarning,
+)
 from ..tails import Flags, describe_lump, usable_count
 
 _FEW = 100
@@ -24,29 +40,37 @@ def find_cap(ordered: Array) -> float:
     return ordered[-1] if sizes.size and at_top >= 3 * np.median(sizes[-10:]) else np.inf
 
 
-def about_data(sample: Array, ordered: Array, cap: float) -> list[str]:
+def about_data(sample: Array, ordered: Array, cap: float) -> Doubts:
     """Return what is wrong with a sample, whose uncensored values are ``ordered``."""
-    n, found = ordered.size, []
+    n = ordered.size
+    found: Doubts = []
     if n < _FEW:
-        found.append(f"too few points: with {n} values, a tail estimate is mostly assumption")
+        found.append(
+            SmallSampleWarning(
+                f"too few points: with {n} values, a tail estimate is mostly assumption"
+            )
+        )
     if cap < np.inf:
         found.append(
-            f"the data look capped: {int((ordered == cap).sum())} values equal the maximum, "
-            f"{cap:g}, as under a policy limit; the estimates are for the capped values, and are "
-            "too low for the uncapped ones; for those, give the limit with --limit, or censored= "
-            "in Python"
+            CensoringWarning(
+                f"the data look capped: {int((ordered == cap).sum())} values equal the maximum, "
+                f"{cap:g}, as under a policy limit; the estimates are for the capped values, and "
+                f"are too low for the uncapped ones; for those, {GIVE_LIMIT}"
+            )
         )
     top = ordered[(ordered < cap) & (ordered > ordered[0])][-min(max(n // 10, 20), 200) :]
     distinct = np.unique(top).size
     if distinct <= top.size / 3:
         found.append(
-            f"heavy ties: {top.size} of the largest values take only {distinct} distinct ones, so "
-            "the estimates partly describe the rounding"
+            TiesWarning(
+                f"heavy ties: {top.size} of the largest values take only {distinct} distinct "
+                "ones, so the estimates partly describe the rounding"
+            )
         )
     return found + about_prices(sample) + _dependence(sample[-_MOST_CHECKED:])
 
 
-def about_prices(sample: Array) -> list[str]:
+def about_prices(sample: Array) -> Doubts:
     """Return a warning if values of one sign wander like a random walk."""
     recent = sample[-_MOST_CHECKED:]
     if recent.size < 30 or recent.min() <= 0 <= recent.max() or is_sorted(recent):
@@ -62,23 +86,27 @@ def about_prices(sample: Array) -> list[str]:
     if not (slow and both_ways and unrelated):
         return []
     return [
-        "the values look like prices, and not losses: each is close to the one before; if they "
-        "are, pass --prices, or -np.diff(np.log(prices)) in Python"
+        UsageWarning(
+            "the values look like prices, and not losses: each is close to the one before; if they "
+            f"are, {TAKE_LOSSES}"
+        )
     ]
 
 
-def about_low_levels(levels: Array) -> list[str]:
+def about_low_levels(levels: Array) -> Doubts:
     """Return a warning if the levels look like the tail probabilities of other packages."""
     if levels.max() > _LOW_LEVEL:
         return []
     level = levels.max()
     return [
-        f"level {level:g} is exceeded by {100 * (1 - level):g}% of the values; for the worst "
-        f"{100 * level:g}% of returns, pass -x (or --tail lower) and level {1 - level:.10g}"
+        UsageWarning(
+            f"level {level:g} is exceeded by {100 * (1 - level):g}% of the values; for the worst "
+            f"{100 * level:g}% of returns, {CHANGE_SIGN} and level {1 - level:.10g}"
+        )
     ]
 
 
-def about_finite_shortfall(ordered: Array) -> list[str]:
+def about_finite_shortfall(ordered: Array) -> Doubts:
     """Return a warning for a finite expected shortfall, if the tail may have no mean."""
     k = min(ordered.size // 10, usable_count(ordered) // 2, _MOST_CHECKED)
     if k < 10 or ordered[-k - 1] <= 0:
@@ -88,46 +116,57 @@ def about_finite_shortfall(ordered: Array) -> list[str]:
     if index < _NEARLY_NO_MEAN:
         return []
     return [
-        f"the tail index is about {index:.2f}, and from 1 the expected shortfall is infinite; do "
-        "not trust this finite estimate or its interval, and use method='auto'"
+        InfiniteMeanWarning(
+            f"the tail index is about {index:.2f}, and from 1 the expected shortfall is infinite; "
+            f"do not trust this finite estimate or its interval, and {USE_DEFAULT}"
+        )
     ]
 
 
-def about_censoring(censored: Flags) -> list[str]:
+def about_censoring(censored: Flags) -> Doubts:
     """Return a warning if most of a sorted sample's top tenth is censored."""
     share = censored[-max(censored.size // 10, 1) :].mean()
     if share <= _MOST_CENSORED:
         return []
     return [
-        f"heavy censoring: {share:.0%} of the largest tenth of the values are censored, so the "
-        "estimates carry the body's shape far into a tail that was not seen"
+        CensoringWarning(
+            f"heavy censoring: {share:.0%} of the largest tenth of the values are censored, so the "
+            "estimates carry the body's shape far into a tail that was not seen"
+        )
     ]
 
 
-def about_named_method(ordered: Array) -> list[str]:
+def about_named_method(ordered: Array) -> Doubts:
     """Return what the default copes with, and the named methods may not."""
     lump = describe_lump(ordered[: -usable_count(ordered) - 1 : -1], ordered[0])
-    found, second = [lump] if lump else [], ordered[-2]
+    found: Doubts = [TiesWarning(lump)] if lump else []
+    second = ordered[-2]
     if ordered.size > 11 and 0 < _WILD * (second - ordered[-12]) < ordered[-1] - second:
         found.append(
-            f"a wild value: the largest, {ordered[-1]:g}, is far beyond the next, {second:g}, and "
-            "may rule this method's estimates; check it, or use method='auto'"
+            WildValueWarning(
+                f"a wild value: the largest, {ordered[-1]:g}, is far beyond the next, "
+                f"{second:g}, and may rule this method's estimates; check it, or {USE_DEFAULT}"
+            )
         )
     return found
 
 
-def about_level(n: int, level: float, inside_only: bool) -> list[str]:
+def about_level(n: int, level: float, inside_only: bool) -> Doubts:
     """Return a warning if the level is too high for the sample or the method."""
     period = 1 / (1 - level)
     if inside_only and period > n / 2:
         return [
-            f"too few points: level {level:.10g} is at or beyond the largest of {n:,} values, "
-            "which this method cannot extrapolate from; use method='auto'"
+            SmallSampleWarning(
+                f"too few points: level {level:.10g} is at or beyond the largest of {n:,} values, "
+                f"which this method cannot extrapolate from; {USE_DEFAULT}"
+            )
         ]
     if period > FAR * n * (1 + 1e-9):
         return [
-            f"far extrapolation: level {level:.10g} is a 1 in {period:,.0f} event, from {n:,} "
-            "values; the estimate rests on the model, and the interval may be too narrow"
+            ExtrapolationWarning(
+                f"far extrapolation: level {level:.10g} is a 1 in {period:,.0f} event, from {n:,} "
+                "values; the estimate rests on the model, and the interval may be too narrow"
+            )
         ]
     return []
 
@@ -138,7 +177,7 @@ def is_sorted(sample: Array) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
-def _dependence(sample: Array) -> list[str]:
+def _dependence(sample: Array) -> Doubts:
     """Test the lag-one rank correlation of the values, and of their sizes."""
     if sample.size < 30 or is_sorted(sample):
         return []
@@ -148,9 +187,9 @@ def _dependence(sample: Array) -> list[str]:
         correlation = ranks[1:] @ ranks[:-1] / max(float(ranks @ ranks), 1)
         if abs(correlation) > max(0.1, 4 / np.sqrt(sample.size)):
             return [
-                f"serial dependence: successive {what} have rank correlation {correlation:.2f}; "
-                "the intervals assume independence and are too narrow; --return-period, or "
-                "return_level in Python, allows for clusters (for tomorrow's risk of a price, see "
-                "forecast_risk)"
+                DependenceWarning(
+                    f"serial dependence: successive {what} have rank correlation "
+                    f"{correlation:.2f}; {ALLOW_FOR_CLUSTERS}"
+                )
             ]
     return []

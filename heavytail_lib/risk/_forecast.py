@@ -1,7 +1,6 @@
 """One-step forecasts of value at risk and expected shortfall from a rolling window."""
 
 import warnings
-from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,51 +8,17 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._checks import Array, as_counts, as_levels, as_sample, as_whole, check_choice, unwrap
+from .._labels import axes_of, dates_of, time_order
+from .._warnings import FitWarning, warn_caller
 from ..quantiles import sample_quantile
 from ..tails import fit_gpd
 from ._cautions import about_low_levels, about_prices
+from ._forecast_result import RiskForecast
 from ._sample_shortfall import sample_expected_shortfall
 
 _METHODS = ("garch_pot", "garch_normal", "pot", "historical")
 _RESTARTS = 5
 _VALUES_AT_ONCE = 2**20
-
-
-@dataclass(frozen=True, eq=False)
-class RiskForecast:
-    """The result of `forecast_risk`. Row i of each array is for the loss ``x[window + i]``.
-
-    Attributes
-    ----------
-    losses : ndarray
-        The losses that occurred, ``x[window:]``.
-    value_at_risk, expected_shortfall : ndarray
-        The forecast of each, followed by the axes of the level.
-    volatility : ndarray
-        The GARCH standard deviation, or that of the window for a method with no filter.
-    next_value_at_risk, next_expected_shortfall : float or ndarray
-        The forecasts for the step after the data end.
-    failed_fits : int
-        How many GARCH fits did not converge. The previous parameters were kept for those.
-    boundary_fits : int
-        How many GPD fits ended at shape -1.
-
-    Examples
-    --------
-    >>> import heavytail_lib as ht
-    >>> forecast = ht.forecast_risk([1, 2, 3, 4, 9], 0.9, method="historical", window=3)
-    >>> forecast.losses, forecast.value_at_risk, forecast.next_value_at_risk
-    (array([4., 9.]), array([3., 4.]), 9.0)
-    """
-
-    losses: Array = field(repr=False)
-    value_at_risk: Array = field(repr=False)
-    expected_shortfall: Array = field(repr=False)
-    volatility: Array = field(repr=False)
-    next_value_at_risk: float | Array
-    next_expected_shortfall: float | Array
-    failed_fits: int
-    boundary_fits: int
 
 
 def _fit_garch(past: Array) -> Array | None:
@@ -123,7 +88,8 @@ def forecast_risk(
     Parameters
     ----------
     x : array_like
-        Losses in order of time. For returns, pass their negatives.
+        Losses in order of time, or a pandas Series with dates in any order. For returns, pass
+        their negatives.
     level : float or array_like
         Non-exceedance probability, such as 0.99. A GPD needs it above 1 - k / window.
     method : {"garch_pot", "garch_normal", "pot", "historical"}, optional
@@ -140,7 +106,13 @@ def forecast_risk(
     Returns
     -------
     RiskForecast
-        The forecasts for ``x[window:]``, ready for `backtest`, and for the step after.
+        The forecasts for ``x[window:]``, ready for `backtest`, and for the step after. They are in
+        order of time, and its ``dates`` and ``to_frame()`` keep a Series' dates.
+
+    See Also
+    --------
+    backtest : Whether the forecasts were exceeded as often as promised.
+    value_at_risk : The risk over the long run, whatever today's volatility.
 
     Examples
     --------
@@ -153,6 +125,8 @@ def forecast_risk(
     check_choice(method, _METHODS, "method")
     filtered = method.startswith("garch")
     data, levels = as_sample(x, varying=True), as_levels(level)
+    order = time_order(dates_of(x))
+    data = data[order]
     window = as_whole(window, "window", 100 if filtered else 2)
     step = as_whole(refit_every, "refit_every", 1)
     if window > data.size:
@@ -163,8 +137,7 @@ def forecast_risk(
             f"level {levels.min():g} is outside the tail of k = {k} values in a window of "
             f"{window}; raise k or the level"
         )
-    for message in about_prices(data) + about_low_levels(levels):
-        warnings.warn(message, stacklevel=2)
+    warn_caller(*about_prices(data), *about_low_levels(levels))
     count = data.size - window + 1
     measures, volatility = np.empty((2, count, levels.size)), np.empty(count)
     parameters, failed, on_boundary = None, 0, 0
@@ -193,10 +166,8 @@ def forecast_risk(
         measures[:, rows] = mean + scale[window:, None] * standard
         volatility[rows] = scale[window:] if filtered else windows.std(axis=1)
     if failed:
-        warnings.warn(
-            f"{failed} GARCH fit(s) did not converge, and kept the previous parameters",
-            stacklevel=2,
-        )
+        kept = f"{failed} GARCH fit(s) did not converge, and kept the previous parameters"
+        warn_caller(FitWarning(kept))
     at_risk, shortfall = measures.reshape(2, count, *levels.shape)
     return RiskForecast(
         losses=data[window:].copy(),
@@ -207,4 +178,6 @@ def forecast_risk(
         next_expected_shortfall=unwrap(shortfall[-1]),
         failed_fits=failed,
         boundary_fits=on_boundary,
+        _level=unwrap(levels.copy()),
+        _rows=axes[0][order][window:] if (axes := axes_of(x)) else np.arange(window, data.size),
     )

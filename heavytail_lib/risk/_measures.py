@@ -1,63 +1,25 @@
 """Value at risk and expected shortfall, with intervals."""
 
-import warnings
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._checks import LAST_AXIS, Array, Seed, as_counts, as_levels, as_samples, check_choice, unwrap
-from .._results import same_fields
+from .._labels import are_distinct, dates_of, sample_axes, time_order
+from .._warnings import Doubts, InfiniteMeanWarning, held_back
 from ..tails import Flags, as_censored, sort_censored
 from . import _cautions
-from ._automatic import Automatic, order_interval
+from ._automatic import Automatic
 from ._censored import TAKE_CENSORING, CensoredAutomatic, weissman_table
+from ._estimate import Question, RiskEstimate, announce, answered
 from ._named_methods import BEYOND, INSIDE, METHODS, named_estimates, named_intervals, top_tenth
 
 VAR, ES = 0, 1
+_NAMES = {VAR: "value at risk", ES: "expected shortfall"}
 Cells = list[list[tuple[Any, ...]]]
-
-
-@dataclass(frozen=True)
-class RiskEstimate:
-    """An estimate with its interval. For several samples or levels, the first five are arrays.
-
-    Attributes
-    ----------
-    estimate, low, high : float
-        The estimate and the ends of its interval. Any of them may be infinite.
-    method : str
-        The method. After ``"auto: "`` comes the model that carried the most weight.
-    k : int or None
-        The order statistics that the tail model used, or None if there was no model.
-    warnings : tuple of str
-        Each reason to doubt the result. They are also issued as Python warnings.
-
-    Examples
-    --------
-    >>> import numpy as np, heavytail_lib as ht
-    >>> print(ht.value_at_risk(np.arange(1000), 0.9))
-    900 (880 to 918), by auto: sample quantile
-    """
-
-    estimate: float | Array
-    low: float | Array
-    high: float | Array
-    method: str | NDArray[np.object_]
-    k: int | None | NDArray[np.object_]
-    warnings: tuple[str, ...] = ()
-
-    __eq__ = same_fields
-
-    def __str__(self) -> str:
-        fields = (
-            np.asarray(v).ravel() for v in (self.estimate, self.low, self.high, self.method, self.k)
-        )
-        return "\n".join(
-            f"{value:.4g} ({low:.4g} to {high:.4g}), by {method}" + (f" with k = {k}" if k else "")
-            for value, low, high, method, k in zip(*fields, strict=True)
-        )
 
 
 def value_at_risk(
@@ -115,10 +77,22 @@ def value_at_risk(
         True where the real value is at least the one recorded, as in ``x >= limit``. The estimate
         is then for the uncapped values. The limits must be independent of the values, and beyond
         the highest limit the estimate is extrapolation. Only ``"auto"`` and ``"weissman"`` take it.
+        If both it and `x` are pandas objects, they are matched by label.
 
     Returns
     -------
     RiskEstimate
+
+    Warns
+    -----
+    HeavyTailWarning
+        Of the kind that fits each reason for doubt. The result keeps them too.
+
+    See Also
+    --------
+    expected_shortfall : The mean loss beyond this quantile.
+    return_level : The level passed once in so many years, where extremes come in clusters.
+    forecast_risk : Tomorrow's value at risk, where the volatility changes.
 
     Examples
     --------
@@ -172,12 +146,6 @@ def expected_shortfall(
     return announce(assess(x, level, [ES], method, confidence_level, k, rng, axis, censored)[0])
 
 
-def announce(result: RiskEstimate) -> RiskEstimate:
-    for message in result.warnings:
-        warnings.warn(message, stacklevel=3)
-    return result
-
-
 def assess(
     x: ArrayLike,
     level: ArrayLike,
@@ -207,24 +175,41 @@ def assess(
             f"method {method!r} cannot use censored values, and would take each for the real one; "
             "use method 'auto' or 'weissman'"
         )
-    shape, generator = data.shape[:-1] + levels.shape, np.random.default_rng(rng)
-    notes = [
-        note
-        for p in levels.flat
-        for note in _cautions.about_level(data.shape[-1], p, method in INSIDE)
-    ]
+    n, order = data.shape[-1], _order_in_time(x, axis)
+    notes = [note for p in levels.flat for note in _cautions.about_level(n, p, method in INSIDE)]
     notes += _cautions.about_low_levels(levels)
+    generator = np.random.default_rng(rng)
+    request = _Request(levels.ravel(), measures, method, float(confidence), k, generator)
     rows: Cells = [[] for _ in measures]
-    n, request = (
-        data.shape[-1],
-        _Request(levels.ravel(), measures, method, float(confidence), k, generator),
-    )
-    for sample, marks in zip(data.reshape(-1, n), flags.reshape(-1, n), strict=True):
+    samples = (each.reshape(-1, n)[:, order] for each in (data, flags))
+    for sample, marks in zip(*samples, strict=True):
         found, doubts = request.censored(sample, marks) if marks.any() else request.complete(sample)
         notes += doubts
         for row, cells in zip(rows, found, strict=True):
             row += cells
-    return [_result(row, shape, notes, m) for row, m in zip(rows, measures, strict=True)]
+    shape = data.shape[:-1] + levels.shape
+    asked = "level", unwrap(levels.copy()), float(confidence), _samples(x, axis, data.shape[:-1])
+    return [
+        _result(row, shape, notes, Question(_NAMES[measure], *asked))
+        for row, measure in zip(rows, measures, strict=True)
+    ]
+
+
+def _order_in_time(x: ArrayLike, axis: int) -> slice | np.ndarray:
+    """Return the order in which to look for dependence: that of the dates, if they settle it."""
+    dates = dates_of(x, axis)
+    return time_order(dates if dates is not None and are_distinct(dates) else None)
+
+
+def _samples(
+    x: ArrayLike, axis: int, shape: tuple[int, ...]
+) -> tuple[str, tuple[Hashable, ...]] | None:
+    """Return what the samples are called and the label of each, or None if there is only one."""
+    if labels := sample_axes(x, axis):
+        return "row" if axis % 2 else "column", tuple(labels[0])
+    if not shape:
+        return None
+    return "sample", tuple(range(shape[0]) if len(shape) == 1 else np.ndindex(shape))
 
 
 @dataclass(frozen=True)
@@ -238,28 +223,23 @@ class _Request:
     k: int | None
     rng: np.random.Generator
 
-    def complete(self, sample: Array) -> tuple[Cells, list[str]]:
+    def complete(self, sample: Array) -> tuple[Cells, Doubts]:
         ordered = np.sort(sample)
         cap = _cautions.find_cap(ordered)
         notes = _cautions.about_data(sample, ordered, cap)
         if self.method == "auto":
             return self._automatic(Automatic(ordered, self.confidence, cap), notes)
         asked = ordered, self.levels, self.method, self.k
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with held_back() as of_fit:
             values, used = named_estimates(*asked, self.rng)
-        if self.method in INSIDE and ES not in self.measures:  # only a shortfall needs resamples
-            exact = [order_interval(ordered, p, self.confidence) for p in self.levels]
-            ends, more = np.transpose(exact)[:, None], list[str]()
-        else:
-            ends, more = named_intervals(*asked, self.confidence, self.rng)
-        notes += [str(warning.message) for warning in caught] + more
+        ends, of_resamples = named_intervals(*asked, self.confidence, self.rng, ES in self.measures)
+        notes += of_fit + of_resamples
         table = np.array([values, np.minimum(ends[0], values), np.maximum(ends[1], values)])
         if ES in self.measures and np.isfinite(table[[0, 2], ES]).all(axis=0).any():
             notes += _cautions.about_finite_shortfall(ordered)
         return self._named(table, used), notes + _cautions.about_named_method(ordered)
 
-    def censored(self, sample: Array, marks: Flags) -> tuple[Cells, list[str]]:
+    def censored(self, sample: Array, marks: Flags) -> tuple[Cells, Doubts]:
         recorded, marks = sort_censored(sample, marks)
         if marks.all():
             raise ValueError("x has only censored values, which set no upper bound on anything")
@@ -274,7 +254,7 @@ class _Request:
         table = weissman_table(recorded, marks, self.levels, k, self.confidence, self.rng)
         return self._named(table, k), notes
 
-    def _automatic(self, auto: Automatic, notes: list[str]) -> tuple[Cells, list[str]]:
+    def _automatic(self, auto: Automatic, notes: Doubts) -> tuple[Cells, Doubts]:
         estimate = {VAR: auto.value_at_risk, ES: auto.expected_shortfall}
         cells = [
             [(*estimate[m](p), *auto.choice(m == ES or p > auto.handover)) for p in self.levels]
@@ -287,12 +267,12 @@ class _Request:
 
 
 def _result(
-    cells: list[tuple[Any, ...]], shape: tuple[int, ...], notes: list[str], measure: int
+    cells: list[tuple[Any, ...]], shape: tuple[int, ...], notes: Doubts, question: Question
 ) -> RiskEstimate:
     kinds = (float, float, float, object, object)
     columns = zip(zip(*cells, strict=True), kinds, strict=True)
     estimate, low, high, method, k = (unwrap(np.array(c, t).reshape(shape)) for c, t in columns)
-    if measure == ES and np.isinf(estimate).any():
+    if question.measure == _NAMES[ES] and np.isinf(estimate).any():
         infinite = "the expected shortfall is infinite: the estimated tail index is 1 or more"
-        notes = [*notes, f"{infinite}, so the losses have no mean"]
-    return RiskEstimate(estimate, low, high, method, k, tuple(dict.fromkeys(notes)))
+        notes = [*notes, InfiniteMeanWarning(f"{infinite}, so the losses have no mean")]
+    return answered(RiskEstimate(estimate, low, high, method, k), question, notes)

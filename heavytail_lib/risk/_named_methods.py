@@ -10,6 +10,7 @@ from scipy import special
 
 from .. import quantiles, smoothing, tails
 from .._checks import Array
+from .._warnings import Doubts, FitWarning
 from ..tails import corrected_weissman, second_order_parameters, usable_count
 from ._automatic import order_interval
 from ._gpd_threshold import select_gpd_k
@@ -111,8 +112,17 @@ def named_intervals(
     k: int | None,
     confidence_level: float,
     rng: np.random.Generator,
-) -> tuple[Array, list[str]]:
-    """Return the ends, indexed by end, measure and level, and what to warn of."""
+    shortfall: bool,
+) -> tuple[Array, Doubts]:
+    """Return the ends, indexed by end, measure and level, and what to warn of.
+
+    Without ``shortfall``, only the ends of the value at risk are of use.
+    """
+    if method in INSIDE:
+        # No resample passes the largest value, but the order statistics' interval is exact.
+        exact = np.transpose([order_interval(ordered, p, confidence_level) for p in levels])
+        if not shortfall:
+            return exact[:, None], []
     draws, failures, n = [], [], ordered.size
     resampled = "sample" if method in INSIDE else method  # only its shortfall will be used
     with warnings.catch_warnings():
@@ -128,10 +138,9 @@ def named_intervals(
     tail = (1 - confidence_level) / 2
     ends = np.quantile(draws, [tail, 1 - tail], axis=0, method="inverted_cdf")
     if method in INSIDE:
-        # No resample passes the largest value, but the order statistics' interval is exact.
-        ends[:, 0] = np.transpose([order_interval(ordered, p, confidence_level) for p in levels])
+        ends[:, 0] = exact
         ends[1, 1] = np.maximum(ends[1, 1], ends[1, 0])
     left_out = (
         f"the interval leaves out {len(failures)} of {RESAMPLES} resamples, on which the fit failed"
     )
-    return ends, [left_out] if failures else []
+    return ends, [FitWarning(left_out)] if failures else []

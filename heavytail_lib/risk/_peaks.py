@@ -4,17 +4,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
-from .._checks import Array, as_whole
+from .._checks import Array, as_positive, as_sample, as_whole
+from .._labels import aligned, as_dates, axes_of, dates_of
+from .._warnings import SET_RUN, DependenceWarning, Doubts, TrendWarning
 from ..tails import (
     Flags,
     Ticks,
     Timeline,
     above_threshold,
+    as_censored,
     intervals_index,
     peak_places,
     sort_censored,
+    timeline_of,
 )
 from ._cautions import is_sorted
 
@@ -22,6 +27,8 @@ _SHARE = 0.05  # of the values lie above the automatic threshold,
 _FEWEST_ABOVE, _LARGEST_SHARE = 100, 0.25  # or this many, if they are no more than this share
 _FEWEST_CLUSTERS = 20  # an automatic run leaves this many, if there are as many exceedances
 _MOST_BLOCKS, _FEWEST_BLOCKS, _PEAKS_IN_BLOCK = 20, 5, 3
+_CLUSTERED = 0.7  # an extremal index below this is no accident of sampling,
+_ENOUGH_ABOVE = 50  # given this many exceedances
 TREND_LEVEL = 0.01  # the p-value below which a trend is warned of
 
 
@@ -89,27 +96,62 @@ class Peaks:
         score = abs(slope) / max(error, 1e-12)
         return Trend(weights, slope > 0, 2 * float(special.stdtr(blocks - 2, -score)))
 
-    def doubts(self) -> list[str]:
-        """Return what the order in time gives cause to warn of."""
+    def about_order(self) -> Doubts:
+        """Return a warning if the order in time has been lost, or shows a trend."""
         if self.sorted:
-            return [
-                "the values are sorted, so clusters and trends cannot be seen; none are assumed"
-            ]
-        found = []
-        if self.index * self.above.size < _FEWEST_CLUSTERS / 2 <= self.above.size / 2:
-            found.append(
-                f"few clusters: the {self.above.size:,} largest values fall in about "
-                f"{max(round(self.index * self.above.size), 1)} spell(s), so the interval may be "
-                "far too narrow"
-            )
-        if self.trend and self.trend.p_value < TREND_LEVEL:
-            way = "growing" if self.trend.rising else "fading"
-            found.append(
+            lost = "the values are sorted, so clusters and trends cannot be seen; none are assumed"
+            return [DependenceWarning(lost)]
+        if not (self.trend and self.trend.p_value < TREND_LEVEL):
+            return []
+        way = "growing" if self.trend.rising else "fading"
+        return [
+            TrendWarning(
                 f"a trend in the tail: extremes have been {way} "
                 f"(p = {self.trend.p_value:.1g}); the estimates describe the whole record, and "
                 "not its end; remove the trend, such as inflation, or use the recent part"
             )
+        ]
+
+    def about_clusters(self) -> Doubts:
+        """Return what the clusters give cause to doubt in a return level."""
+        found: Doubts = []
+        if not self.run and self.index < _CLUSTERED and self.above.size >= _ENOUGH_ABOVE:
+            found.append(
+                DependenceWarning(
+                    f"the exceedances come in clusters (extremal index {self.index:.2f}), but each "
+                    f"was taken as an event of its own; {SET_RUN}"
+                )
+            )
+        if self.index * self.above.size < _FEWEST_CLUSTERS / 2 <= self.above.size / 2:
+            found.append(
+                DependenceWarning(
+                    f"few clusters: the {self.above.size:,} largest values fall in about "
+                    f"{max(round(self.index * self.above.size), 1)} spell(s), so the interval may "
+                    "be far too narrow"
+                )
+            )
         return found
+
+
+def find_peaks(
+    x: ArrayLike,
+    dates: ArrayLike | None,
+    per_year: float | None,
+    censored: ArrayLike | None,
+    threshold: float | None = None,
+    run: int | None = None,
+) -> Peaks:
+    """Check the arguments that describe a series, and cut it into clusters."""
+    data = as_sample(x, minimum=3, varying=True)
+    if per_year is not None and as_positive(per_year, "per_year").ndim:
+        raise ValueError("per_year must be one number")
+    when = dates_of(x) if dates is None else as_dates(aligned(dates, axes_of(x), "dates"))
+    if when is None and dates is not None:
+        raise ValueError("dates must be dates, or text such as '2024-12-31'; convert them first")
+    if when is not None and when.shape != data.shape:
+        raise ValueError(f"there are {when.size:,} dates for {data.size:,} values; pass one each")
+    line = timeline_of(data.size, when, None if per_year is None else float(per_year))
+    return Peaks(data, line, threshold, run, as_censored(censored, x))
 
 
 def _threshold(data: Array) -> float:

@@ -1,19 +1,16 @@
 """The level that is passed once in so many years, when extremes may come in clusters."""
 
-import warnings
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Array, Seed, as_positive, as_sample, check_choice, unwrap
-from ..tails import dates_of, fit_gpd, timeline_of
+from .._checks import Array, Seed, as_positive, check_choice, unwrap
+from .._warnings import Doubts, ExtrapolationWarning, held_back
+from ..tails import fit_gpd
 from ._cautions import FAR
-from ._measures import VAR, RiskEstimate, announce, assess
-from ._peaks import Peaks
-
-_CLUSTERED = 0.7  # an extremal index below this is no accident of sampling,
-_ENOUGH_ABOVE = 50  # given this many exceedances
+from ._estimate import Question, RiskEstimate, announce, answered, doubts_of
+from ._measures import VAR, assess
+from ._named_methods import METHODS
+from ._peaks import Peaks, find_peaks
 
 
 def return_level(
@@ -25,6 +22,10 @@ def return_level(
     threshold: float | None = None,
     run: int | None = None,
     confidence_level: float = 0.95,
+    k: int | None = None,
+    rng: Seed = None,
+    censored: ArrayLike | None = None,
+    dates: ArrayLike | None = None,
 ) -> RiskEstimate:
     r"""Estimate the level that is passed once in a period of years, on average.
 
@@ -48,9 +49,10 @@ def return_level(
         Return periods, in years.
     per_year : float, optional
         The mean number of values in a year. It is needed without dates, and overrules them.
-    method : {"auto", "gpd"}
-        ``"gpd"`` is the classical fit to the cluster peaks, with the profile-likelihood interval at
-        a fixed rate of clusters. That interval does not allow for the choice of threshold.
+    method : str
+        Any method of `value_at_risk`. Without `k`, ``"gpd"`` is the classical fit to the cluster
+        peaks, with the profile-likelihood interval at a fixed rate of clusters. That interval does
+        not allow for the choice of threshold.
     threshold : float, optional
         The level above which clusters are sought, and above which ``"gpd"`` fits.
     run : int, optional
@@ -58,11 +60,27 @@ def return_level(
         By default it is Ferro and Segers's (2003) choice, but 0 for ``"gpd"`` with a threshold.
     confidence_level : float
         The interval's nominal coverage.
+    k, rng, censored
+        As in `value_at_risk`. Here `k` counts independent events, which are the cluster peaks
+        above the threshold.
+    dates : array_like, optional
+        The date of each value, in place of a Series' index. If both it and `x` are Series, they
+        are matched by label.
 
     Returns
     -------
     RiskEstimate
-        In the shape of `period`.
+        In the shape of `period`. Its ``years`` are the years observed.
+
+    Warns
+    -----
+    HeavyTailWarning
+        As `value_at_risk` does, and of a trend or of too few clusters.
+
+    See Also
+    --------
+    find_clusters : The clusters, the years observed and the test for a trend.
+    fit_gev : Return levels from the maximum of each year.
 
     Examples
     --------
@@ -74,27 +92,16 @@ def return_level(
     >>> bool(result.low < 49 < result.high)
     True
     """
-    check_choice(method, ("auto", "gpd"), "method")
-    data = as_sample(x, minimum=3, varying=True)
-    line = timeline_of(data.size, dates_of(x), as_per_year(per_year))
-    if np.isnan(line.years):
-        raise ValueError(
-            "the length of a year is unknown; pass per_year, such as 365 for daily values, or a "
-            "pandas Series with dates as its index"
-        )
+    check_choice(method, METHODS, "method")
     if method == "gpd" and threshold is not None and run is None:
         run = 0
-    peaks = Peaks(data, line, threshold, run)
-    return announce(return_levels(peaks, period, method, confidence_level))
-
-
-def as_per_year(per_year: float | None) -> float | None:
-    """Return one positive number of values a year, or None."""
-    if per_year is None:
-        return None
-    if (count := as_positive(per_year, "per_year")).ndim:
-        raise ValueError("per_year must be one number")
-    return float(count)
+    peaks = find_peaks(x, dates, per_year, censored, threshold, run)
+    if np.isnan(peaks.line.years):
+        raise ValueError(
+            "the length of a year is unknown; pass per_year, such as 365 for daily values, or "
+            "dates, or a pandas Series with dates as its index"
+        )
+    return announce(return_levels(peaks, period, method, confidence_level, k, rng))
 
 
 def return_levels(
@@ -111,22 +118,23 @@ def return_levels(
         raise ValueError("period is empty; pass a number of years, such as 100")
     sample, censored = peaks.independent_sample()
     if method == "gpd" and k is None and not censored.any():
-        result = _classical(peaks, _levels(periods, years, peaks.values.size), confidence_level)
+        levels = _levels(periods, years, peaks.values.size)
+        result, doubts = _classical(peaks, levels, confidence_level)
     else:
         levels = _levels(periods, years, sample.size)
         (result,) = assess(sample, levels, [VAR], method, confidence_level, k, rng, -1, censored)
-    notes = [note for note in result.warnings if not note.startswith("far extrapolation")]
+        # How far is too far is better said in years, below.
+        doubts = [d for d in doubts_of(result) if not isinstance(d, ExtrapolationWarning)]
     if periods.max() > FAR * years:
-        notes.append(
-            f"far extrapolation: a {periods.max():,.6g}-year level from {years:.3g} years of data "
-            "rests on the model, and the interval may be too narrow"
+        doubts.append(
+            ExtrapolationWarning(
+                f"far extrapolation: a {periods.max():,.6g}-year level from {years:.3g} years of "
+                "data rests on the model, and the interval may be too narrow"
+            )
         )
-    if not peaks.run and peaks.index < _CLUSTERED and peaks.above.size >= _ENOUGH_ABOVE:
-        notes.append(
-            f"the exceedances come in clusters (extremal index {peaks.index:.2f}), but each was "
-            "taken as an event of its own; pass run, or use method='auto'"
-        )
-    return replace(result, warnings=(*notes, *peaks.doubts()))
+    asked = "return level", "period", unwrap(periods.copy()), float(confidence_level)
+    doubts += peaks.about_clusters() + peaks.about_order()
+    return answered(result, Question(*asked, years=float(years)), doubts)
 
 
 def _levels(periods: Array, years: float, events: int) -> Array:
@@ -142,11 +150,9 @@ def _levels(periods: Array, years: float, events: int) -> Array:
     return levels
 
 
-def _classical(peaks: Peaks, levels: Array, confidence_level: float) -> RiskEstimate:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+def _classical(peaks: Peaks, levels: Array, confidence_level: float) -> tuple[RiskEstimate, Doubts]:
+    with held_back() as doubts:
         fit = fit_gpd(peaks.values, threshold=peaks.threshold)
     method, k = (unwrap(np.full(levels.shape, value, object)) for value in ("gpd", fit.k))
     low, high = fit.quantile_interval(levels, confidence_level)
-    notes = tuple(str(warning.message) for warning in caught)
-    return RiskEstimate(fit.quantile(levels), low, high, method, k, notes)
+    return RiskEstimate(fit.quantile(levels), low, high, method, k), doubts

@@ -1,6 +1,5 @@
 """Bandwidths for a kernel density or cdf: normal reference, cross-validation and plug-in."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from math import prod
@@ -11,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import fft, optimize
 
 from .._checks import LAST_AXIS, Array, as_samples, unwrap
+from .._warnings import FitWarning, warn_caller
 from ._kernels import KERNELS, Kernel, get_kernel
 from ._sorted_samples import closed_up, for_each_sample, glimpse, runs
 
@@ -138,10 +138,11 @@ def _largest_root(
             break
         unit *= ladder[-1]
     ties = ordered.size - np.unique(ordered).size
-    warnings.warn(
-        f"{name} finds no bandwidth for these {ordered.size} values, {ties} of them ties; "
-        "falling back on Silverman's rule",
-        stacklevel=2,
+    warn_caller(
+        FitWarning(
+            f"{name} finds no bandwidth for these {ordered.size} values, {ties} of them ties; "
+            "falling back on Silverman's rule"
+        )
     )
     return _silverman(ordered)
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, optimize, special
 
 from .._checks import Array, Seed, as_floats, as_points, as_samples, as_whole, check_choice, unwrap
+from .._labels import aligned, axes_of
 from ._bandwidths import robust_scale
 from ._champernowne import fit_champernowne
 from ._kernel_density import as_bandwidth
@@ -102,12 +103,16 @@ class MultivariateKernel:
     bandwidth: float
     _centres: Array = field(repr=False)
     _root: Array = field(repr=False)  # Cholesky factor of a kernel's covariance
+    _columns: object = field(default=None, repr=False)  # those of a DataFrame
 
     def pdf(self, at: ArrayLike) -> float | Array:
         """Return the joint density at points whose coordinates lie along the last axis.
 
-        The time grows as the number of points times the number of observations.
+        The time grows as the number of points times the number of observations. If the fit was to
+        a DataFrame, the coordinates of a Series or a DataFrame are matched to it by label.
         """
+        if self._columns is not None and (axes := axes_of(at)):
+            at = aligned(at, [*axes[:-1], self._columns], "at", "the fitted table")
         points, (n, d) = as_points(at), self._centres.shape
         if points.shape[-1:] != (d,):
             raise ValueError(f"at has shape {points.shape}; its last axis must hold {d} values")
@@ -199,4 +204,5 @@ def fit_multivariate_kernel(
     b = (4 / ((d + 2) * n)) ** (1 / (d + 4)) if bandwidth is None else as_bandwidth(bandwidth)
     shrink, mean = 1 / np.hypot(1, b), scores.mean(axis=0)
     root = shrink * b * np.linalg.cholesky(covariance)
-    return MultivariateKernel(fitted, b, mean + shrink * (scores - mean), root)
+    centres = mean + shrink * (scores - mean)
+    return MultivariateKernel(fitted, b, centres, root, getattr(x, "columns", None))

@@ -9,13 +9,14 @@ from ._corrected_hill import (
 from ._cross_validated_tail import fit_cross_validated
 from ._default.averaged_tail import DRAWS, AveragedTail
 from ._default.bands import ANCHOR_RANK, FEWEST_VALUES, tail_bands, usable_count
+from ._default.constants import tail_constants
 from ._default.draws import TailDraws
 from ._gev import GEVFit, block_maxima, fit_gev
 from ._gpd import GPDFit, fit_gpd, mean_excess
 from ._gpd_estimators import maximum_likelihood
 from ._heavy_tailed_mean import pareto_tail_shortfall, peng_mean, reduced_bias_mean
 from ._hill import censored_tail, hill, weissman
-from ._kaplan_meier import Flags, KaplanMeier, as_censored, sort_censored
+from ._kaplan_meier import Flags, KaplanMeier, as_censored, sort_censored, survival
 from ._kernel_index import LeastSquaresTail, kernel_tail_index, least_squares_tail
 from ._limit_laws import GEV, GPD, shape_exp
 from ._mean_interval import MeanInterval, mean_asymptotics, mean_interval
@@ -38,7 +39,7 @@ from ._time.clusters import (
     intervals_index,
     peak_places,
 )
-from ._time.timeline import Dates, Timeline, dates_of, timeline_of
+from ._time.timeline import Timeline, timeline_of
 
 __all__ = [
     "GEV",

@@ -5,7 +5,6 @@ right theta, and the shape is theta times that law's scale. A Gumbel fit is a co
 one variable, so only t = ln(1 + theta) needs a search.
 """
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -14,6 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize
 
 from .._checks import LAST_AXIS, Array, as_levels, as_samples, as_whole, unwrap
+from .._labels import dates_of, time_order
+from .._warnings import FitWarning, TiesWarning, UsageWarning, warn_caller
 from ._gpd_estimators import LOWEST_T, SERIES_BELOW, ratio
 from ._limit_laws import GEV, shape_exp
 from ._order_statistics import FEWEST_DISTINCT
@@ -259,12 +260,13 @@ def fit_gev(maxima: ArrayLike, axis: int = LAST_AXIS) -> GEVFit:
     fits = np.array([_Likelihood(row).maximise() for row in data.reshape(-1, data.shape[-1])])
     shape, scale, location, log_likelihood, on_boundary = fits.T.reshape(5, *data.shape[:-1])
     if data.ndim == 1 and (lump := _lump_at_the_bottom(data)):
-        warnings.warn(lump, stacklevel=2)
+        warn_caller(TiesWarning(lump))
     if data.ndim == 1 and on_boundary:
-        warnings.warn(
-            f"the fit is on the boundary shape = {shape:.3g} of the shapes allowed; "
-            "check for a cap or for ties, or use more blocks",
-            stacklevel=2,
+        warn_caller(
+            FitWarning(
+                f"the fit is on the boundary shape = {shape:.3g} of the shapes allowed; "
+                "check for a cap or for ties, or use more blocks"
+            )
         )
     return GEVFit(
         shape=unwrap(shape),
@@ -287,7 +289,7 @@ def block_maxima(x: ArrayLike, size: int, axis: int = LAST_AXIS) -> Array:
     Parameters
     ----------
     x : array_like
-        The data, in order of time.
+        The data, in order of time, or a pandas Series or DataFrame with dates in any order.
     size : int
         Number m of observations in a block.
     axis : int, optional
@@ -304,15 +306,16 @@ def block_maxima(x: ArrayLike, size: int, axis: int = LAST_AXIS) -> Array:
     >>> ht.block_maxima([3, 1, 4, 1, 5, 9, 2], 3)
     array([4., 9.])
     """
-    data = as_samples(x, axis)
+    data = as_samples(x, axis)[..., time_order(dates_of(x, axis))]
     n = data.shape[-1]
     size = as_whole(size, "size", 1, n)
     maxima = data[..., : n - n % size].reshape(*data.shape[:-1], -1, size).max(axis=-1)
     if (lost := data.max(axis=-1) > maxima.max(axis=-1)).any():
-        warnings.warn(
-            f"the largest value, {data[lost].max():g}, is in the unfinished last block of "
-            f"{n % size} value(s), which is left out; to keep it, drop the first "
-            f"{n % size} instead",
-            stacklevel=2,
+        warn_caller(
+            UsageWarning(
+                f"the largest value, {data[lost].max():g}, is in the unfinished last block of "
+                f"{n % size} value(s), which is left out; to keep it, drop the first "
+                f"{n % size} instead"
+            )
         )
     return maxima

@@ -1,6 +1,5 @@
 """Peaks over a threshold: the fitted GPD tail, and its profile-likelihood intervals."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,6 +19,8 @@ from .._checks import (
     check_choice,
     unwrap,
 )
+from .._labels import per_sample
+from .._warnings import FitWarning, TiesWarning, warn_caller
 from ._excess_fits import DISTANCES, POSITIONS, fit_plain, tail_positions
 from ._gpd_estimators import LOWEST_T, maximum_likelihood, ratio, weighted_moments
 from ._limit_laws import GPD, gpd_shortfall, shape_exp, shape_log
@@ -192,7 +193,7 @@ def _excesses(data: Array, threshold: ArrayLike | None, k: int | None) -> tuple[
             f"at least {FEWEST_DISTINCT} distinct ones are needed; lower the threshold"
         )
     if lump := describe_lump(top[..., : counts.max()], cut):
-        warnings.warn(lump, stacklevel=3)
+        warn_caller(TiesWarning(lump))
     return cut.copy(), excesses[..., : counts.max()]
 
 
@@ -212,7 +213,7 @@ def _announce(fit: GPDFit) -> None:
         )
     else:
         return
-    warnings.warn(message, stacklevel=3)
+    warn_caller(FitWarning(message))
 
 
 def fit_gpd(
@@ -271,7 +272,7 @@ def fit_gpd(
     check_choice(method, _METHODS, "method")
     check_choice(positions, POSITIONS, "positions")
     data = as_samples(x, axis, varying=True, minimum=FEWEST_DISTINCT)
-    cut, excesses = _excesses(data, threshold, k)
+    cut, excesses = _excesses(data, per_sample(threshold, x, axis, "threshold"), k)
     rows = excesses.reshape(-1, excesses.shape[-1])
     counts = (rows > 0).sum(axis=1)
     if method == "likelihood":

@@ -1,12 +1,12 @@
 """The mean and the expected shortfall, with the k largest values replaced by a fitted tail."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import LAST_AXIS, Array, as_levels, paired
+from .._warnings import FitWarning, HeavyTailWarning, InfiniteMeanWarning, warn_caller
 from ._kernel_index import KernelChoice, Spacings, TailKernel, as_tail_kernel
 
 
@@ -15,12 +15,12 @@ def bias_constant(tail_index: Any, rho: Any, kernel: TailKernel) -> Any:
     return kernel.moment / (1 - tail_index) ** 2 - 1 / ((1 - tail_index) * (1 - tail_index - rho))
 
 
-def _report(affected: Any, spacings: Spacings, message: str) -> None:
+def _report(affected: Any, spacings: Spacings, kind: type[HeavyTailWarning], message: str) -> None:
     if affected.any():
         where = f" in {affected.sum()} of {affected.size} cases" if affected.size > 1 else ""
         k = np.broadcast_to(spacings.k, affected.shape)[affected].min()
         place = f"{where}, first at k = {k}" if where else f" at k = {k}"
-        warnings.warn(message.format(place), stacklevel=4)
+        warn_caller(kind(message.format(place)))
 
 
 class FittedTail:
@@ -43,12 +43,14 @@ class FittedTail:
         _report(
             absurd,
             spacings,
+            FitWarning,
             "the fitted tail averages less than its anchor{}, so Hill's index is used there "
             "with no correction; take a larger k",
         )
         _report(
             self.index >= 1,
             spacings,
+            InfiniteMeanWarning,
             "the estimated tail index is 1 or more{}: such a tail has no mean, so the estimate "
             "is infinite; see whether that persists at other k",
         )

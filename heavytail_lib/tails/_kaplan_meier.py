@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import LAST_AXIS, Array, as_floats
+from .._labels import aligned, axes_of
 
 Flags = NDArray[np.bool_]
 
@@ -12,7 +13,7 @@ def as_censored(censored: ArrayLike | None, x: ArrayLike, axis: int = LAST_AXIS)
     """Return a flag for each value, with samples along the last axis, or None if none is set."""
     if censored is None:
         return None
-    flags = as_floats(censored, "censored")
+    flags = as_floats(aligned(censored, axes_of(x), "censored"), "censored")
     if flags.shape != np.shape(x):
         raise ValueError(
             f"censored has shape {flags.shape} and x has shape {np.shape(x)}; pass True or False "

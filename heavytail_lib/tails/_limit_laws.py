@@ -1,6 +1,5 @@
 """The two limit laws of extreme value theory, written to be continuous through shape 0."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._checks import Array, as_floats, as_levels, as_points, as_positive, unwrap
+from .._warnings import InfiniteMeanWarning, warn_caller
 
 
 def shape_exp(t: ArrayLike, shape: ArrayLike) -> Array:
@@ -149,10 +149,11 @@ class GPD(_ShapeScaleLocation):
         """
         depth, shape, scale, location = self._depth(level)
         if (shape >= 1).any():
-            warnings.warn(
-                f"the expected shortfall is infinite: a tail with shape {shape.max():.3g}, "
-                "which is 1 or more, has no mean",
-                stacklevel=2,
+            warn_caller(
+                InfiniteMeanWarning(
+                    f"the expected shortfall is infinite: a tail with shape {shape.max():.3g}, "
+                    "which is 1 or more, has no mean"
+                )
             )
         return unwrap(location + scale * gpd_shortfall(depth, shape))
 

@@ -1,10 +1,9 @@
 """The largest order statistics of a sample, from which every tail estimator starts."""
 
-import warnings
-
 import numpy as np
 
 from .._checks import Array
+from .._warnings import FIT_BY_DEFAULT, TiesWarning, warn_caller
 
 # Fewer distinct values than this say nothing of the form of a tail.
 FEWEST_DISTINCT = 5
@@ -48,13 +47,14 @@ def check_ties(top: Array) -> None:
             "take a larger k, and check whether the data are capped or rounded"
         )
     if distinct < FEWEST_DISTINCT <= k // 4:
-        warnings.warn(
-            f"the largest {k + 1} values have heavy ties: only {distinct} are distinct, "
-            "so the estimate describes the rounding more than the tail",
-            stacklevel=4,
+        warn_caller(
+            TiesWarning(
+                f"the largest {k + 1} values have heavy ties: only {distinct} are distinct, "
+                "so the estimate describes the rounding more than the tail"
+            )
         )
     elif lump := describe_lump(top):
-        warnings.warn(lump, stacklevel=4)
+        warn_caller(TiesWarning(lump))
 
 
 def describe_lump(top: Array, threshold: float | Array = -np.inf) -> str:
@@ -85,5 +85,5 @@ def describe_lump(top: Array, threshold: float | Array = -np.inf) -> str:
     return (
         f"a lump of ties: {np.count_nonzero(np.abs(values - centre) <= reach)} of the largest "
         f"{size} values{where} are equal or nearly equal to {centre:.6g}, which can throw a fit "
-        "far off; fit only the values above it, or use value_at_risk with method='auto'"
+        f"far off; fit only the values above it, or {FIT_BY_DEFAULT}"
     )

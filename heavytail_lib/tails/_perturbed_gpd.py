@@ -1,12 +1,13 @@
 """The perturbed generalised Pareto law and its fit (Brodin 2005, Paper IV)."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import LAST_AXIS, Array, as_floats, as_points, as_samples, check_choice, unwrap
+from .._labels import per_sample
+from .._warnings import FitWarning, warn_caller
 from ._batch_optimisers import one_rho
 from ._excess_fits import DISTANCES, fit_perturbed, mixture_depth, tail_positions
 from ._gpd import _excesses
@@ -203,12 +204,12 @@ def fit_perturbed_gpd(
     """
     check_choice(method, ("likelihood", *DISTANCES), "method")
     data = as_samples(x, axis, varying=True, minimum=FEWEST_DISTINCT)
-    cut, excesses = _excesses(data, threshold, k)
+    cut, excesses = _excesses(data, per_sample(threshold, x, axis, "threshold"), k)
     n, rows = data.shape[-1], excesses.reshape(-1, excesses.shape[-1])
     columns = fit_perturbed(rows, tail_positions(rows, n, positions), method, one_rho(rho))
     shape, scale, weight, speed, loss, edge, closed = columns.reshape(-1, *cut.shape)
     if data.ndim == 1 and not closed:
-        warnings.warn("the search did not converge; hold rho fixed, or use fit_gpd", stacklevel=2)
+        warn_caller(FitWarning("the search did not converge; hold rho fixed, or use fit_gpd"))
     counts = (excesses > 0).sum(axis=-1)
     return PerturbedGPDFit(
         shape=unwrap(shape),

@@ -1,6 +1,5 @@
 """Quantile curves that leave an anchor with a tail index and a second-order correction."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +18,8 @@ from .._checks import (
     check_choice,
     unwrap,
 )
+from .._labels import per_sample
+from .._warnings import FitWarning, warn_caller
 from ._gpd import fit_gpd
 from ._limit_laws import shape_exp
 from ._order_statistics import FEWEST_DISTINCT, check_ties, top_values
@@ -119,7 +120,7 @@ def assemble(form: str, shape: tuple[int, ...], columns: Array) -> TailCurve:
     """Make the curve for data of this shape, from a column of attributes for each sample."""
     k, anchor, index, amplitude, rho, scale, loss, edge, closed = columns.reshape(-1, *shape[:-1])
     if len(shape) == 1 and not closed:
-        warnings.warn("the search did not converge; try another k", stacklevel=3)
+        warn_caller(FitWarning("the search did not converge; try another k"))
     return TailCurve(
         form=form,
         n=shape[-1],
@@ -199,7 +200,7 @@ def drees_quantile(
         )
 
     def each(value: ArrayLike, name: str) -> Array:
-        values = as_floats(value, name)
+        values = as_floats(per_sample(value, x, axis, name), name)
         if values.shape not in ((), batch) or not np.isfinite(values).all():
             raise ValueError(f"{name} must be one finite number, or one for each sample")
         return values.reshape(values.shape + (1,) * levels.ndim)

@@ -159,7 +159,7 @@ def draw(names, methods, lesson, level=0, number=None):
         for method in methods:
             ratio = results[law, n][method][..., level]
             low, middle, high = np.quantile(ratio, [0.25, 0.5, 0.75], axis=0)
-            ax.plot(usable(n), middle, marker="." * (middle.size == 1), **STYLES[method])
+            ax.plot(usable(n), middle, marker="." if middle.size == 1 else "", **STYLES[method])
             ax.fill_between(usable(n), low, high, color=STYLES[method]["color"], alpha=0.14, lw=0)
             if number:
                 for k, value, error in zip(usable(n), *quantile_with_error(ratio), strict=True):
@@ -534,7 +534,7 @@ page.claim(
 losses = datasets.danish_losses()
 ks = np.r_[25:200:25, 200, 250, 300:601:100]
 with warnings.catch_warnings():
-    warnings.filterwarnings("ignore", "the search did not converge")  # counted below
+    warnings.simplefilter("ignore", ht.FitWarning)  # counted below
     fits = {
         f"{search} {order}": [
             ht.fit_cross_validated(losses, k=k, order=order, search=search) for k in ks

@@ -33,7 +33,7 @@ seed = 2005  # Root of the random streams
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 k = None  # Top values of the data in the score; by default 100, or the same share {whole: true, min: 10}
 level = 0.999  # The level of the quantile of the data {min: 0.9, max: 0.999999}
 

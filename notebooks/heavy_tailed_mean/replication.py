@@ -184,7 +184,9 @@ def table_ks(n):
 
 
 def estimates(x, ks):
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # we count the infinite
+    with warnings.catch_warnings(
+        action="ignore", category=ht.HeavyTailWarning
+    ):  # we count the infinite
         return {"Peng": ht.peng_mean(x, ks), "reduced_bias": ht.reduced_bias_mean(x, ks)}
 
 
@@ -276,8 +278,10 @@ for ax, (law, n) in zip(axes.flat, CELLS, strict=True):
             ax.plot(place, values, "kx", markersize=4, label=None if step else "printed")
             outside[name] += int(np.sum((values < low) | (values > high)))
             beyond = np.maximum(low - values, values - high) > high - low
-            far += int(beyond.sum()) * (name == estimator)
-    tried += 2 * len(ks) * (n in PAPER_KS and law in PAPER_LAWS)
+            if name == estimator:
+                far += int(beyond.sum())
+    if n in PAPER_KS and law in PAPER_LAWS:
+        tried += 2 * len(ks)
     ax.set(ylim=(0.55 * truth, 1.6 * truth), xticks=ks)
 label_panels(fig, "average of 500 estimates")
 page.figure(
@@ -423,7 +427,9 @@ def error_of(estimator, statistic, sizes):
     """Return the size of the bias or the MSE, with a row for each repeat and a column for each cell."""
     return np.hstack(
         [
-            np.abs(repeats_of(name, n, estimator, statistic) - law.mean * (statistic == "mean"))
+            np.abs(
+                repeats_of(name, n, estimator, statistic) - (law.mean if statistic == "mean" else 0)
+            )
             for name, law in LAWS.items()
             for n in sizes
         ]

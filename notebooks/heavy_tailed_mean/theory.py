@@ -33,7 +33,7 @@ seed = 2015  # Root of the random streams
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 k = None  # Top values of the data; by default 500, or the same share {whole: true, min: 5}
 kernel = "biweight"  # The kernel of the index of the data {choices: [biweight, triangular, epanechnikov, triweight, uniform]}
 confidence_level = 0.95  # Coverage of the interval for the data {min: 0.5, max: 0.999}
@@ -74,7 +74,7 @@ rng = np.random.default_rng(seed)
 
 def quietly(estimator, *data, **options):
     """Call an estimator without its warning of infinite estimates, which we count instead."""
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
+    with warnings.catch_warnings(action="ignore", category=ht.HeavyTailWarning):
         return estimator(*data, **options)
 
 

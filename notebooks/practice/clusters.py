@@ -29,7 +29,7 @@ seed = 18  # Root of the random streams
 file = ""  # Your own series, in order of time; empty for the daily rainfall
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # Options for an ambiguous file, such as "sheet=2024 decimal=,"
+reading = ""  # Options for an ambiguous file, such as "sheet 2024"
 per_year = 365.0  # Values in a year {above: 0, max: 1000000}
 threshold = None  # The threshold; by default 30, or as far into your data
 run = 1  # Quiet values that end a cluster {min: 1, max: 1000}
@@ -425,13 +425,13 @@ with warnings.catch_warnings(action="ignore"):
 print(automatic, *automatic.warnings, sep="\n")
 
 # %% [markdown]
-# The line gives the estimate, its 95% interval, and the model that carried most weight. Any line below it is a
+# The line gives the period, the estimate, its 95% interval, and the model that carried most weight. Any line below it is a
 # warning. One comes from a test for a trend: it cuts the record into 20 equal spans, adds up a score for the
 # peaks in each, with more for larger peaks, and asks whether those sums rise or fall with time. The `p` that it
 # prints is the test's p-value, and not a level.
 
 # %% tags=["remove-cell", "book-data"]
-page.claim("growing" in " ".join(automatic.warnings), "The rain's peaks show a trend")
+page.claim(ht.TrendWarning in automatic.warning_kinds, "The rain's peaks show a trend")
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The rain gives that warning: its later decades hold more heavy falls. So each level on this page describes the

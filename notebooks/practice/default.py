@@ -24,13 +24,13 @@
 # `value_at_risk` reaches its answer, where each of its constants comes from, and where it fails.
 
 # %% tags=["parameters", "hide-input"]
-replications = 300  # Samples of each law at n = 500; a third elsewhere {min: 6, quick: 36}
+replications = 300  # Samples of each law at size 500; a third at other sizes {min: 6, quick: 36}
 seed = 80  # Root of the random streams
 sample_sizes = [100, 500, 5000]  # Sample sizes; details are for the one nearest 500 {min: 50}
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # Options for an ambiguous file, such as "sheet=2024 decimal=,"
+reading = ""  # Options for an ambiguous file, such as "sheet 2024"
 
 # %% tags=["hide-input"]
 import warnings
@@ -272,13 +272,12 @@ page.claim(
 # own, which weighs the scales of the grid. A dash marks a term that the family does without.
 
 # %% tags=["hide-input"]
-from heavytail_lib.risk import _automatic
-from heavytail_lib.tails._default import averaged_tail as _averaged_tail
-from heavytail_lib.tails._default import bands as _tail_bands
+VALUES = ht.default_constants()
 
 
 def prior(normal):
-    return f"{normal.mean:g} ± {normal.sd:g}".replace("-", "−") if normal and normal.sd else "–"
+    mean, sd = normal or (0, 0)
+    return f"{mean:g} ± {sd:g}".replace("-", "−") if sd else "–"
 
 
 REASONS = {
@@ -288,13 +287,13 @@ REASONS = {
     "rough GPD": "Heaped, bounded or shifted data",
 }
 families = {
-    f.name: {
-        "weight": f"{f.weight:g}",
-        **{part: prior(getattr(f, part)) for part in ("level", "drift", "body", "shape")},
-        "departure": prior(_averaged_tail.Normal(0, f.roughness)),
-        "made for": REASONS[f.name],
+    family["name"]: {
+        "weight": f"{family['weight']:g}",
+        **{part: prior(family[part]) for part in ("level", "drift", "body", "shape")},
+        "departure": prior((0, family["roughness"])),
+        "made for": REASONS[family["name"]],
     }
-    for f in _averaged_tail.FAMILIES
+    for family in VALUES["FAMILIES"]
 }
 page.table(
     pd.DataFrame(families).T,
@@ -337,55 +336,55 @@ page.table(
 # %% tags=["hide-input"]
 CONSTANTS = {
     "RANKS": (
-        f"{', '.join(map(str, _tail_bands.RANKS[:5]))}, …, {_tail_bands.RANKS[-1]:,}",
+        f"{', '.join(map(str, VALUES['RANKS'][:5]))}, …, {VALUES['RANKS'][-1]:,}",
         "Bands of about equal width in depth. Lower down, any model's bias exceeds its noise",
     ),
     "DEEPEST_SHARE": (
-        _tail_bands.DEEPEST_SHARE,
+        VALUES["DEEPEST_SHARE"],
         "The share of the positive values that the bands may reach. A lump at the minimum is not counted",
     ),
     "ANCHOR_RANK": (
-        _tail_bands.ANCHOR_RANK,
+        VALUES["ANCHOR_RANK"],
         "With this many values above it, a sample quantile is about as good as any model",
     ),
     "MOST_WILD, WILD_GAP": (
-        f"{_tail_bands.MOST_WILD}, {_tail_bands.WILD_GAP}",
+        f"{VALUES['MOST_WILD']}, {VALUES['WILD_GAP']}",
         "A gap among the top five values counts for at most five times the spread of the ten below it, so a typing error cannot rule",
     ),
     "FLATTEST": (
-        _tail_bands.FLATTEST,
+        VALUES["FLATTEST"],
         "The least slope of the top two bands, against that of the top ten values: a chance tie is not the end of the tail",
     ),
     "WHOLE_LADDER": (
-        _averaged_tail.WHOLE_LADDER,
+        VALUES["WHOLE_LADDER"],
         "The prior chance that a family holds in every band. The other thresholds share the rest",
     ),
-    "TRUST": (_averaged_tail.TRUST, "The power on the evidence, since no family is exactly true"),
-    "FEWEST_BANDS": (_averaged_tail.FEWEST_BANDS, "The tail can stop above a lump, however high"),
+    "TRUST": (VALUES["TRUST"], "The power on the evidence, since no family is exactly true"),
+    "FEWEST_BANDS": (VALUES["FEWEST_BANDS"], "The tail can stop above a lump, however high"),
     "LOOSE_STEP": (
-        prior(_averaged_tail.LOOSE_STEP),
+        prior(VALUES["LOOSE_STEP"]),
         "The step in log slope between bands left out. It has Student's law, so a lump is no great surprise",
     ),
     "AHEAD, AHEAD_WIDTH": (
-        f"{_averaged_tail.AHEAD}, {_averaged_tail.AHEAD_WIDTH}",
+        f"{VALUES['AHEAD']}, {VALUES['AHEAD_WIDTH']}",
         "Bands beyond the maximum. In the last, the slope is held for ever, so a falling index does not end the tail",
     ),
     "SURPRISE": (
-        _averaged_tail.SURPRISE,
+        VALUES["SURPRISE"],
         "The least departure of a band in which nothing has been seen, however smooth the rest",
     ),
-    "DRAWS": (_averaged_tail.DRAWS, "Tails laid out: enough that their own noise is negligible"),
+    "DRAWS": (VALUES["DRAWS"], "Tails laid out: enough that their own noise is negligible"),
     "LOW_REACH, HIGH_REACH": (
-        f"{_automatic.LOW_REACH}, {_automatic.HIGH_REACH}",
+        f"{VALUES['LOW_REACH']}, {VALUES['HIGH_REACH']}",
         "They multiply the normal score of each end of the interval. The tails that fool it are heavier than they look",
     ),
     "MOST_MISSES": (
-        _automatic.MOST_MISSES,
+        VALUES["MOST_MISSES"],
         "An end is moved out until the order statistics promise no more than three times its nominal misses, where they can",
     ),
-    "CONTRADICTION": (_automatic.CONTRADICTION, "The confidence of the order statistics' veto"),
+    "CONTRADICTION": (VALUES["CONTRADICTION"], "The confidence of the order statistics' veto"),
     "MODELLED_IN_MEAN": (
-        _automatic.MODELLED_IN_MEAN,
+        VALUES["MODELLED_IN_MEAN"],
         "A shortfall averages the data themselves, and models only this many of the largest",
     ),
 }

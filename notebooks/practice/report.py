@@ -60,21 +60,18 @@ import numpy as np
 import pandas as pd
 
 import heavytail_lib as ht
-from heavytail_lib.app._analysis import series
-from heavytail_lib.app._analysis.sample import Sample, handed_over, read_sample
-from heavytail_lib.risk._return_level import return_levels
+from heavytail_lib.app import Sample, describe_warnings, read_sample
 from heavytail_lib.study import Page, datasets, diagnostics, line
-from heavytail_lib.tails._kaplan_meier import sort_censored, survival
 
 page = Page("practice/report", globals())
-warnings.simplefilter("ignore", UserWarning)  # the page shows each result's own
+warnings.simplefilter("ignore", ht.HeavyTailWarning)  # the page shows each result's own
 
 # %% [markdown]
 # ## What was read
 
 # %% tags=["hide-input"]
 if file:
-    source = handed_over(file) or read_sample(
+    source = read_sample(
         file,
         column,
         decimal=decimal,
@@ -105,7 +102,11 @@ page.notes("The data", account)
 
 n, levels = x.size, sorted(levels)
 capped = source.censored is not None and source.censored.any()
-ordered, flags = sort_censored(x, source.censored) if capped else (np.sort(x), None)
+if capped:
+    order = np.lexsort((source.censored, x))  # of equal values, the censored ones are the larger
+    ordered, flags = x[order], source.censored[order]
+else:
+    ordered, flags = np.sort(x), None
 quartiles = ht.sample_quantile(ordered, [0.25, 0.5, 0.75])
 # Data far from zero need more digits before their differences show.
 spec = (
@@ -150,16 +151,17 @@ page.table(
     spec=spec,
 )
 
-peaks = far = None
+in_time = {"dates": source.dates, "per_year": per_year, "censored": source.censored}
+clusters = far = None
 untimed = []
 try:
-    peaks = series.find_peaks(x, source, per_year)
-    if np.isfinite(peaks.line.years):
-        far = return_levels(peaks, return_periods, method, confidence_level, k or None, seed)
+    clusters = ht.find_clusters(x, **in_time)
+    if clusters.years:
+        far = ht.return_level(x, return_periods, **in_time, **options)
 except ValueError as error:
     untimed.append(f"Not estimated: {error}.")
-trends = [text for text in peaks.doubts() if "a trend" in text] if peaks else []
-doubts = series.joined(es.warnings, far.warnings) if far else [*es.warnings, *trends]
+tested = clusters is not None and clusters.trend_pvalue is not None
+doubts = describe_warnings(es, far or clusters) if far or tested else describe_warnings(es)
 page.notes("Warnings", [f"{text[0].upper()}{text[1:]}." for text in doubts], kind="warning")
 
 # %% [markdown]
@@ -169,13 +171,11 @@ page.notes("Warnings", [f"{text[0].upper()}{text[1:]}." for text in doubts], kin
 # size of a cluster, so 1 means none. A return level is passed by one cluster in so many years, on average.
 
 # %% tags=["hide-input"]
-if peaks and not np.isfinite(peaks.line.years):
+if clusters and not clusters.years:
     untimed.append(
         "For return levels, give the dates with --date, or the values in a year with --per-year."
     )
-if peaks and peaks.sorted:
-    untimed.append("The values are sorted, so clusters and trends cannot be seen.")
-page.notes("The series", (series.describe(peaks) if peaks else []) + untimed)
+page.notes("The series", (clusters.describe() if clusters else []) + untimed)
 if far:
     page.table(
         pd.DataFrame(
@@ -188,18 +188,15 @@ if far:
 
 
 def return_level_plot(ax):
-    sample, marks = peaks.independent_sample()
-    years, count = peaks.line.years, peaks.values.size
-    above = survival(marks)[-count:] * sample.size + 1  # events at or above each peak
-    shown = count - np.unique(np.geomspace(1, count, 400).astype(int))
-    shown = shown[~marks[-count:][shown]]
+    years, count = clusters.years, clusters.count
+    shown = -np.unique(np.geomspace(1, clusters.peaks.size, 400).astype(int))
     ax.plot(
-        years / above[shown],
-        sample[-count:][shown],
+        clusters.periods[shown],
+        clusters.peaks[shown],
         **line("sample", linestyle="", marker=".", label="cluster peaks"),
     )
     periods = np.geomspace(2 * years / count, max(2 * years, *return_periods), 30)
-    curve = return_levels(peaks, periods, "auto", confidence_level)
+    curve = ht.return_level(x, periods, confidence_level=confidence_level, **in_time)
     ax.plot(periods, curve.estimate, **line("auto"))
     ax.fill_between(
         periods, curve.low, curve.high, color=line("auto")["color"], alpha=0.15, linewidth=0
@@ -215,7 +212,7 @@ def return_level_plot(ax):
 
 
 def trend_plot(ax):
-    weights = peaks.trend.weights
+    weights = clusters.trend_scores
     middles = (np.arange(weights.size) + 0.5) * 100 / weights.size
     ax.bar(middles, weights, 90 / weights.size, color=line("sample")["color"], alpha=0.6)
     ax.plot(middles, np.polyval(np.polyfit(middles, weights, 1), middles), color="black")
@@ -225,8 +222,7 @@ def trend_plot(ax):
 wanted = {
     return_level_plot: far
     and "The default's return levels, with their interval: the peaks should stay near the band.",
-    trend_plot: peaks
-    and peaks.trend
+    trend_plot: tested
     and "The bars add up the peaks in equal spans of time, with more for larger ones: their line should be level.",
 }
 if wanted := {draw: words for draw, words in wanted.items() if words}:
@@ -295,7 +291,9 @@ ranks = np.unique(np.geomspace(1, n // 2, 400).astype(int))
 def fitted_curve(ax):
     period = np.geomspace(2, max(2 * n, 1 / (1 - levels[-1])), 12 if n > 200_000 else 40)
     seen = ranks[~flags[-ranks]] if capped else ranks
-    above = n * survival(flags)[-seen] + 1 if capped else seen
+    above = seen
+    if capped:  # Kaplan and Meier's count in place of the rank
+        above = n * np.where(flags, 1, 1 - 1 / np.arange(n, 0, -1)).cumprod()[-seen] + 1
     ax.plot(
         (n + 1) / above, ordered[-seen], **line("sample", linestyle="", marker=".", label="data")
     )
@@ -344,7 +342,11 @@ for ax, (title, draw) in zip(axes.flat, panels.items(), strict=True):
 page.figure(
     fig,
     "Top left: large values should be scattered, with no trend or clusters. Top right: the points should stay near the band. Bottom: a straight right-hand end in the Pareto plot, and a rising mean excess, are the marks of a power law."
-    + " The bottom plots take capped values as they stand, and so look too light." * bool(capped),
+    + (
+        " The bottom plots take capped values as they stand, and so look too light."
+        if capped
+        else ""
+    ),
     alt="Four diagnostic plots: the series, the fitted quantile curve, a Pareto quantile plot and a mean excess plot.",
 )
 page.notes("Plots that could not be drawn", undrawn)
@@ -478,7 +480,7 @@ if len(models) > 1 and min(models) > 0:
     gap = max(models) / min(models)
     advice.append(
         f"At the highest level the tail models differ by a factor of {gap:.2f}."
-        + " Treat the figure as an order of magnitude." * int(gap > 2)
+        + (" Treat the figure as an order of magnitude." if gap > 2 else "")
     )
 if {"auto", "Weissman"} <= set(others) and others["Weissman"].estimate[-1] > others["auto"].high[
     -1

@@ -33,7 +33,7 @@ seed = 103  # Root of the random streams
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 threshold = None  # The threshold of the GPD; by default 10, or as far into your data
 k = None  # Top values for Hill's estimator; by default 109, or the same share {whole: true, min: 5}
 level = 0.999  # The level of the risk measures {min: 0.9, max: 0.999999}
@@ -364,7 +364,7 @@ shapes = [-0.4, -0.2, 0.0, 0.25, 0.5, 0.75, 1.0, 1.25]
 def fit_four_ways(rng, size, shape):
     y = stats.genpareto.rvs(shape, size=(size, 100), random_state=rng)
     with warnings.catch_warnings():  # beside a giant, the smallest excesses can pass for a lump
-        warnings.filterwarnings("ignore", "a lump of ties")
+        warnings.simplefilter("ignore", ht.TiesWarning)
         fits = {method: ht.fit_gpd(y, threshold=0, method=method) for method in methods}
     errors = {method: each.shape - shape for method, each in fits.items()}
     return errors | {

@@ -56,7 +56,7 @@ def test_the_warning_of_a_table_points_at_the_call():
 
 
 def test_a_tail_probability_in_place_of_a_level():
-    assert "-x (or --tail lower) and level 0.95" in said(ht.expected_shortfall, RETURNS, 0.05)
+    assert "pass -x and level 0.95" in said(ht.expected_shortfall, RETURNS, 0.05)
     assert "level 0.99" in said(ht.forecast_risk, RETURNS, 0.01, method="historical", window=99)
     assert not said(ht.value_at_risk, RETURNS, [0.05, 0.5, 0.95])
 

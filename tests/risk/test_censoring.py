@@ -79,7 +79,7 @@ def test_estimates_are_ordered_and_follow_the_units(seed):
 
 def test_a_cap_is_warned_of_until_it_is_declared():
     capped = np.minimum(DANISH, 20)
-    with pytest.warns(UserWarning, match="look capped.*--limit, or censored="):
+    with pytest.warns(UserWarning, match="look capped.*censored="):
         assert ht.value_at_risk(capped, 0.999).estimate == 20
     declared = ht.value_at_risk(capped, 0.999, censored=DANISH >= 20)
     assert declared.low < 141 < declared.high and not declared.warnings

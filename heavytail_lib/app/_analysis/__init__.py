@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from ..._faces import on_first_use
 
 if TYPE_CHECKING:
+    from .cautions import describe_warnings
     from .estimate_command import estimate
     from .report_command import report
-    from .sample import price_losses
+    from .sample import Sample, price_losses, read_sample
 else:
     __getattr__, __dir__ = on_first_use(__name__)

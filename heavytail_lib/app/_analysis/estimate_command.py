@@ -9,12 +9,22 @@ from typing import Any
 import numpy as np
 
 from ..._checks import as_levels, as_positive
-from ...risk import ES, VAR, assess, return_levels
-from . import series
+from ...risk import ES, VAR, assess, clusters_of, figures, find_peaks, return_levels
+from .cautions import describe_warnings
 from .sample import Sample, read_sample
 
 LEVELS = [0.95, 0.99, 0.999]
 _MEASURES = ("value_at_risk", "expected_shortfall")
+_SERIES = {  # each key of the JSON, and its attribute of `Clusters`
+    "years": "years",
+    "time": "record",
+    "threshold": "threshold",
+    "exceedances": "exceedances",
+    "run": "run",
+    "clusters": "count",
+    "extremal_index": "extremal_index",
+    "trend_p_value": "trend_pvalue",
+}
 
 
 def analyse(file: str | Path, options: Namespace) -> tuple[Sample, dict[str, Any], list[str]]:
@@ -56,7 +66,7 @@ def analyse(file: str | Path, options: Namespace) -> tuple[Sample, dict[str, Any
     how = options.method, options.confidence_level, options.k, options.seed
     try:
         both = assess(x, levels, [VAR, ES], *how, censored=column.censored)
-        peaks = series.find_peaks(x, column, options.per_year) if periods else None
+        peaks = find_peaks(x, column.dates, options.per_year, column.censored) if periods else None
         far = return_levels(peaks, periods, *how) if peaks else None
     except ValueError as error:
         message = str(error)
@@ -80,7 +90,7 @@ def analyse(file: str | Path, options: Namespace) -> tuple[Sample, dict[str, Any
         "tail": options.tail,
         "confidence_level": options.confidence_level,
         "results": results,
-        "warnings": both[ES].warnings,
+        "warnings": describe_warnings(both[ES]),
         "censored": 0 if column.censored is None else int(column.censored.sum()),
         "return_levels": [],
     }
@@ -88,9 +98,10 @@ def analyse(file: str | Path, options: Namespace) -> tuple[Sample, dict[str, Any
         return column, found, []
     rows = zip(periods, *(np.ravel(getattr(far, f)).tolist() for f in fields[:3]), strict=True)
     found["return_levels"] = [dict(zip(("period", *fields[:3]), row, strict=True)) for row in rows]
-    found["series"] = series.summary(peaks)
-    found["warnings"] = series.joined(both[ES].warnings, far.warnings)
-    return column, found, series.describe(peaks)
+    clusters = clusters_of(peaks)
+    found["series"] = {key: getattr(clusters, name) for key, name in _SERIES.items()}
+    found["warnings"] = describe_warnings(both[ES], far)
+    return column, found, clusters.describe()
 
 
 def estimate(options: Namespace) -> str:
@@ -102,38 +113,27 @@ def estimate(options: Namespace) -> str:
     for result in found["results"]:
         rows.append([f"{result['level']:.12g}"])
         for measure in _MEASURES:
-            value, low, high = _figures(*(result[measure][f] for f in ("estimate", "low", "high")))
+            value, low, high = figures(*(result[measure][f] for f in ("estimate", "low", "high")))
             rows[-1] += [value, f"{low} to {high}"]
         chosen = result["value_at_risk"]
         rows[-1].append(chosen["method"] + (f", k = {chosen['k']}" if chosen["k"] else ""))
-    far = [["Years", "Return level", interval]] * bool(clusters)
+    far = [["Years", "Return level", interval]] if clusters else []
     for result in found["return_levels"]:
-        value, low, high = _figures(*(result[f] for f in ("estimate", "low", "high")))
+        value, low, high = figures(*(result[f] for f in ("estimate", "low", "high")))
         far.append([f"{result['period']:,.12g}", value, f"{low} to {high}"])
-    meaning = ["On average, one cluster in so many years passes the return level."] * bool(clusters)
+    if clusters:
+        clusters.insert(0, "On average, one cluster in so many years passes the return level.")
     lines = column.describe()
     if options.tail == "lower":
         lines.append("Lower tail: signs are changed, so a positive figure is a loss.")
     warnings = [f"Warning: {warning}." for warning in found["warnings"]]
-    parts = lines, _aligned(rows), _aligned(far), meaning + clusters, warnings
+    parts = lines, _aligned(rows), _aligned(far), clusters, warnings
     return "\n\n".join("\n".join(part) for part in parts if part)
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
     widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
-
-def _figures(value: float, low: float, high: float) -> list[str]:
-    """Format an estimate and its ends with enough digits to tell them apart."""
-    for digits in range(4, 13):
-        shown = [f"{v:.{digits}g}" for v in (value, low, high)]
-        if len(set(shown)) == len({value, low, high}):
-            break
-    return [
-        f"{float(s):,.0f}" if 1000 <= abs(float(s)) < 1e15 and float(s).is_integer() else s
-        for s in shown
-    ]
 
 
 def _without_infinity(value: Any) -> Any:

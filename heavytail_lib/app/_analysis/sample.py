@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-from ...tails import Dates, Flags
+from ..._labels import Dates
+from ...tails import Flags
 from .._reading import Column, Records, is_newest_first, parse_dates, read_records
 
 _HANDED_OVER = "heavytail-sample.json"
@@ -20,7 +21,22 @@ _ROUNDING = 1e-9  # a value this near its limit, as a share of it, is at the lim
 
 @dataclass(frozen=True, eq=False)
 class Sample(Column):
-    """A column. If it has dates, it is in their order."""
+    """What `read_sample` read: a `Column`, which is in the order of its dates if it has any.
+
+    Attributes
+    ----------
+    censored : ndarray of bool or None
+        Which values are at their limits, if a ``limit`` was given.
+    dates : ndarray of datetime64 or None
+        The date of each value, if a ``date`` was given.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from heavytail_lib.app import Sample
+    >>> Sample(np.array([3.0, 1.0]), "loss", "text", {}, ()).describe()[0]
+    "Read 2 values from 'loss' (text)."
+    """
 
     censored: Flags | None = None
     dates: Dates | None = None
@@ -39,13 +55,45 @@ def read_sample(
     table: int | None = None,
     date: str | None = None,
     date_order: str | None = None,
-    limit: str | None = None,
+    limit: str | float | None = None,
     lower: bool = False,
 ) -> Sample:
-    """Return a column as `read_column` does, or with ``prices`` the losses between them.
+    """Read a column with its dates and its limits, as ``heavytail estimate`` does.
 
-    ``limit`` is a number or the name of a column. For a ``lower`` tail it is a floor.
+    Parameters
+    ----------
+    file, column, decimal, totals, sheet, encoding, missing, table
+        As in `read_column`.
+    prices : bool
+        Return the log losses from each price to the next.
+    date : str, optional
+        The column of dates. The values are put in their order.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        Needed where the dates are ambiguous.
+    limit : str or float, optional
+        A number, or the name of a column. A value at its limit is censored.
+    lower : bool
+        The limit is a floor, as for the lower tail. No sign is changed.
+
+    Returns
+    -------
+    Sample
+        Pass its ``values``, ``censored`` and ``dates`` to `return_level`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from heavytail_lib.app import read_sample
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "claims.csv")
+    ...     _ = path.write_text("day,paid\\n2024-03-09,50\\n2024-01-17,12\\n")
+    ...     sample = read_sample(path, "paid", date="day", limit=50)
+    >>> sample.values.tolist(), sample.censored.tolist()
+    ([12.0, 50.0], [False, True])
     """
+    if Path(file).name == _HANDED_OVER:
+        return _handed_over(Path(file))
+    limit = None if limit is None else str(limit)
     common = _as_number(limit) if limit else None
     records = read_records(
         file,
@@ -64,9 +112,10 @@ def read_sample(
     if date:
         dates = parse_dates(records.texts[date].tolist(), records.rows.tolist(), date_order)
         order = np.argsort(dates, kind="stable")
-        notes = ["put the values in the order of their dates"] * bool((np.diff(order) < 0).any())
+        moved = (np.diff(order) < 0).any()
+        notes = ["put the values in the order of their dates"] if moved else []
         records = _taken(records, order, records.column.values[order], notes)
-        dates = dates[order][int(prices) :]
+        dates = dates[order[1:] if prices else order]  # a loss has the date of the later price
     records = price_losses(records, in_order=bool(date)) if prices else records
     found = records.column
     if limit:
@@ -148,10 +197,7 @@ def hand_over(sample: Sample, folder: Path) -> Path:
     return path
 
 
-def handed_over(file: str) -> Sample | None:
-    """Return the sample that `hand_over` stored, or None if this is any other file."""
-    if (path := Path(file)).name != _HANDED_OVER:
-        return None
+def _handed_over(path: Path) -> Sample:
     fields = json.loads(path.read_text())
     with np.load(path.with_suffix(".npz")) as arrays:
         return Sample(**fields | dict(arrays) | {"notes": tuple(fields["notes"])})

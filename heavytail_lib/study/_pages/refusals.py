@@ -17,6 +17,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 from IPython.core.getipython import get_ipython
 
+from ..._warnings import HeavyTailWarning
 from . import notices
 from .book_sources import PACKAGE
 
@@ -38,7 +39,7 @@ class Guard(ast.NodeTransformer):
         shell = get_ipython()
         if shell is not None and shell.user_ns is self.namespace:
             others = [each for each in shell.ast_transformers if not isinstance(each, Guard)]
-            shell.ast_transformers = others + [self] * on
+            shell.ast_transformers = [*others, self] if on else others
             self.namespace[_NAME] = self
 
     def visit_Module(self, cell: ast.Module) -> ast.Module:
@@ -80,7 +81,7 @@ class _Step:
     def __exit__(self, _: object, error: BaseException | None, trace: TracebackType | None) -> bool:
         warnings.showwarning = self.usual
         for message, category in list(self.warned.items())[:_MOST_WARNINGS]:
-            notices.show("warning", message, foreseen=category is UserWarning)
+            notices.show("warning", message, foreseen=issubclass(category, HeavyTailWarning))
         missing = re.match(r"name '(\w+)'", str(error)) if isinstance(error, NameError) else None
         if missing and missing[1] in self.guard.lost:
             notices.show("skipped", "This part needs a step above that could not be taken.")

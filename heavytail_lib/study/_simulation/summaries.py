@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._checks import Array, as_levels, as_points, as_samples, unwrap
+from ..._labels import aligned, axes_of
 
 
 def _replications(values: ArrayLike) -> Array:
@@ -40,6 +41,7 @@ def ratio_with_error(
     >>> ratio_with_error([2, 4, 6], [1, 2, 3])
     (2.0, 0.0)
     """
+    denominator = aligned(denominator, axes_of(numerator), "denominator", "numerator")
     a, b = _replications(numerator), _replications(denominator)
     scale = b.mean(axis=-1, keepdims=True)
     if not scale.all():

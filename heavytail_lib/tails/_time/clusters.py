@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..._checks import Array, as_points, as_sample, as_whole, check_choice
-from .timeline import Timeline, dates_of, timeline_of
+from ..._labels import dates_of
+from .timeline import Timeline, timeline_of
 
 Ticks = NDArray[np.intp]
 

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-
-Dates = NDArray[np.datetime64]
+from ..._labels import Dates
 
 _YEAR = 365.2425  # days
 _TOLERANCE = 0.15  # months differ in length, and clocks change
@@ -26,19 +25,6 @@ class Timeline:
     elapsed: Array  # the share of the observed time that had passed by then
     years: float  # observed, without the gaps; NaN if unknown
     account: str  # how they were counted
-
-
-def dates_of(x: object) -> Dates | None:
-    """Return the dates in the index of a pandas Series, if it has any, without needing pandas."""
-    index = getattr(x, "index", None)
-    if index is None or callable(index):
-        return None
-    if hasattr(index, "to_timestamp"):
-        index = index.to_timestamp()
-    values = np.asarray(index.values)
-    if values.dtype.kind != "M" and not (values.size and hasattr(values[0], "toordinal")):
-        return None
-    return values.astype("datetime64[us]")
 
 
 def timeline_of(n: int, dates: Dates | None, per_year: float | None = None) -> Timeline:

@@ -1,0 +1,63 @@
+"""The library's warnings, in the words of the command."""
+
+from ... import _warnings
+from ...risk import Clusters, RiskEstimate
+
+_FLAGS = {
+    _warnings.SET_RUN: "use --method auto",
+    _warnings.FIT_BY_DEFAULT: "use --method auto",
+    _warnings.USE_DEFAULT: "use --method auto",
+    _warnings.GIVE_LIMIT: "give the limit with --limit",
+    _warnings.TAKE_LOSSES: "pass --prices",
+    _warnings.CHANGE_SIGN: "pass --tail lower",
+}
+_CLUSTERS_IGNORED = (
+    "the intervals assume independence and are too narrow; --return-period allows for clusters"
+)
+_CLUSTERS_ALLOWED_FOR = (
+    "the intervals of the VaR and ES are too narrow, but the return levels allow for it"
+)
+# These describe the data, so that a second result can only repeat them.
+_OF_THE_DATA = {
+    _warnings.CensoringWarning,
+    _warnings.SmallSampleWarning,
+    _warnings.TiesWarning,
+    _warnings.WildValueWarning,
+}
+
+
+def describe_warnings(*results: RiskEstimate | Clusters) -> tuple[str, ...]:
+    """Return the warnings of several results on the same data, as ``heavytail estimate`` does.
+
+    Each is given once, and its remedy names the command's flags in place of Python's arguments.
+
+    Parameters
+    ----------
+    *results : RiskEstimate or Clusters
+
+    Returns
+    -------
+    tuple of str
+
+    Examples
+    --------
+    >>> import warnings, numpy as np, heavytail_lib as ht
+    >>> from heavytail_lib.app import describe_warnings
+    >>> with warnings.catch_warnings(action="ignore"):
+    ...     result = ht.value_at_risk(np.minimum(np.arange(500), 400), 0.9)
+    >>> describe_warnings(result)[0].rpartition("; ")[2]
+    'for those, give the limit with --limit'
+    """
+    timed = any(isinstance(r, RiskEstimate) and r.period is not None for r in results)
+    clusters = _CLUSTERS_ALLOWED_FOR if timed else _CLUSTERS_IGNORED
+    remedies = _FLAGS | {_warnings.ALLOW_FOR_CLUSTERS: clusters}
+    found: list[str] = []
+    told: set[type[Warning]] = set()
+    for result in results:
+        for kind, text in zip(result.warning_kinds, result.warnings, strict=True):
+            for in_python, in_flags in remedies.items():
+                text = text.replace(in_python, in_flags)
+            if kind not in told:
+                found.append(text)
+        told |= _OF_THE_DATA.intersection(result.warning_kinds)
+    return tuple(dict.fromkeys(found))
