@@ -51,7 +51,8 @@ class PageData:
         """Return a label for the values, or for a quantity that has their unit."""
         if quantity is None and self._unit == self.columns[0]:
             return self._unit
-        return (quantity or self.columns[0]) + f" ({self._unit})" * bool(self._unit)
+        name = quantity or self.columns[0]
+        return f"{name} ({self._unit})" if self._unit else name
 
     def count(self, book: int, given: int | None = None) -> int:
         """Return a number of top values: the one given, or the same share as the book's."""
@@ -109,7 +110,10 @@ def page_data(
     >>> data.label(), data.label("threshold"), data.threshold(10)
     ('loss (kroner)', 'threshold (kroner)', 10)
     """
-    settings = page._values
+    from ..study import settings_of  # with the page itself, which loads Matplotlib
+
+    run = settings_of(page)
+    settings = run.values
     values = usual = np.asarray(book, dtype=float)
     columns = (quantity,) if isinstance(quantity, str) else tuple(quantity)
     file, lower, account = settings.get("file"), settings.get("tail") == "lower", []
@@ -127,9 +131,8 @@ def page_data(
     page.notes("The data", account)
     page.glue("data", name)
     page.glue("unit", "" if file else unit)
-    page._own_data = bool(file) or lower
-    page._guard.watch(bool(page._design))
-    return PageData(values, page._own_data, name, columns, unit, usual)
+    run.data_were_read()
+    return PageData(values, run.own_data, name, columns, unit, usual)
 
 
 def _read(file: str, column: str, reading: str, least: int) -> list[Column]:
@@ -148,8 +151,9 @@ def _read(file: str, column: str, reading: str, least: int) -> list[Column]:
         return [(price_losses(each) if prices else each).column for each in found]
     except ValueError as error:
         message = str(error).replace("--column", "-p column")
-        hint = ' (on a page, write an option as -p reading "NAME=VALUE")' * (" --" in message)
-        raise CommandError(message + hint) from None
+        if " --" in message:
+            message += ' (on a page, write an option as -p reading "NAME=VALUE")'
+        raise CommandError(message) from None
 
 
 def _only(records: Records, rows: np.ndarray) -> Records:

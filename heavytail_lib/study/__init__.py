@@ -8,13 +8,20 @@ from typing import TYPE_CHECKING
 from .._faces import on_first_use
 
 if TYPE_CHECKING:
-    from . import datasets, diagnostics, laws
+    from . import datasets, diagnostics, findings, laws
     from ._atomic_write import write_whole
     from ._pages.book_sources import PACKAGE, book_pages, page_names, page_path, root
     from ._pages.figure_style import apply_style, line
     from ._pages.notices import NOTICE_KEY, notice_box
-    from ._pages.page import Page
-    from ._pages.parameters import PROFILES, parameters_of, profile_of, profile_values, resolve
+    from ._pages.page import Page, settings_of
+    from ._pages.parameters import (
+        PROFILES,
+        has_own_data,
+        parameters_of,
+        profile_of,
+        profile_values,
+        resolve,
+    )
     from ._pages.records import replication_csv
     from ._pages.reference_runs import Record, dumps, reference_path
     from ._pages.slips import Slip
@@ -31,6 +38,7 @@ __all__ = [
     "Slip",
     "datasets",
     "diagnostics",
+    "findings",
     "grid",
     "laws",
     "line",

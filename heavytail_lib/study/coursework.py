@@ -147,7 +147,7 @@ class ProblemSet:
         watch: _Watch = _unwatched
         if from_scratch or without:
             given = [a for case in (*(cases or ()), *hidden_cases) for a in case if callable(a)]
-            barred = [*without, *[expected] * (from_scratch and callable(expected))]
+            barred = [*without, expected] if from_scratch and callable(expected) else [*without]
             watch = functools.partial(borrowed_calls, [*may_use, *given], barred, from_scratch)
 
         def tried(cases: Sequence[Sequence[object]] | None) -> list[Array]:

@@ -29,37 +29,20 @@
 # The authors have not reviewed this list.
 
 # %% tags=["remove-input"]
-import pandas as pd
-
 from heavytail_lib.study import Page
-from heavytail_lib.study._pages import markup
-from heavytail_lib.study._pages.judgements import CORRECTIONS, theirs
-from heavytail_lib.study._pages.records import book_records, part_of
+from heavytail_lib.study.findings import Findings
 
 page = Page("findings/errata", globals())
-records, origin = book_records()
-
+found = Findings()
 
 CAPTIONS = {"erratum": "Errata.", "omission": "Omissions.", "copy": "Seen only in our text copy."}
 
 
 def errata(paper):
     """Show one paper's corrections, a table for each kind."""
-    entries = part_of(records, "errata", paper).to_dict("records")
     for kind, caption in CAPTIONS.items():
-        rows = [
-            (
-                markup.link(e["page"], theirs(e["where"]), f"erratum {e['where']}"),
-                e["printed"],
-                e["corrected"],
-                e["evidence"],
-            )
-            for e in entries
-            if e["kind"] == kind
-        ]
-        if rows:
-            heads = ["Where", *CORRECTIONS[kind][2:], "Evidence"]
-            markup.show(markup.table(pd.DataFrame(rows, columns=heads, dtype=object), caption))
+        if len(frame := found.in_words(kind, paper)):
+            page.table(frame, caption)
 
 
 # %% [markdown]

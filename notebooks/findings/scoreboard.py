@@ -23,14 +23,10 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 from heavytail_lib.study import Page
-from heavytail_lib.study._pages import figure_style, markup
-from heavytail_lib.study._pages.judgements import findings_frame, remarks_frame, slips_frame
-from heavytail_lib.study._pages.records import book_records, collect, part_of
-from heavytail_lib.study._pages.slips import WAYS
-from heavytail_lib.study._pages.verdicts import SYMBOLS
+from heavytail_lib.study.findings import SYMBOLS, Findings, link
 
 page = Page("findings/scoreboard", globals())
-records, origin = book_records()
+found = Findings()
 
 PAPERS = {
     "sayah2010": "Sayah et al.",
@@ -39,9 +35,8 @@ PAPERS = {
     "bolance2015": "Bolancé et al.",
 }
 APART = "true by construction"
-COLOURS = dict(
-    zip(SYMBOLS, (figure_style.GREEN, figure_style.SKY, figure_style.RED, "#bbbbbb"), strict=True)
-)
+WAYS = ["derived", "chosen", "fitted"]
+COLOURS = {"reproduced": "C2", "explained": "C5", "differs": "C3", "inconclusive": "#bbbbbb"}
 
 
 def tally(cells, by):
@@ -61,13 +56,9 @@ def with_total(counts):
     return shown.rename(columns={verdict: f"{s} {verdict}" for verdict, s in SYMBOLS.items()})
 
 
-def show(frame, caption, folded=False):
-    markup.show(markup.table(frame, caption, folded=folded))
-
-
 def overview():
     """Show the verdicts on every printed number, by paper."""
-    cells = collect(records, "cells")
+    cells = found.rows("cells")
     counts = tally(cells, "paper").rename(index=PAPERS)
     shares = counts[list(SYMBOLS)].div(counts[list(SYMBOLS)].sum(axis=1), axis=0) * 100
     fig, ax = plt.subplots(figsize=(7.5, 2.6))
@@ -82,54 +73,48 @@ def overview():
     fig.legend(loc="outside upper center", ncols=4)
     page.figure(
         fig,
-        f"Verdicts from {origin}. Numbers that are true by construction are left out. The survey and Brodin's other three papers print no table.",
+        f"Verdicts from {found.origin}. Numbers that are true by construction are left out. The survey and Brodin's other three papers print no table.",
         alt="A bar for each paper, split by verdict. The table below gives the counts.",
     )
     counts.loc["All"] = counts.sum()
-    show(with_total(counts).rename_axis(index=None), "The same verdicts, counted.")
+    page.table(with_total(counts).rename_axis(index=None), "The same verdicts, counted.")
     explained = cells[cells["verdict"] == "explained"]
     ways = pd.crosstab(explained["paper"], explained["found"])
     ways = ways.reindex(index=cells["paper"].unique(), columns=WAYS, fill_value=0)
     ways.loc["All"] = ways.sum()
-    show(
-        ways.rename(index=PAPERS).rename_axis(index=None),
+    page.table(
+        ways.map("{:,}".format).rename(index=PAPERS).rename_axis(index=None),
         "The explained numbers, by how the reading was found.",
     )
 
 
 def paper(paper):
     """Show one paper's tables, figures and claims."""
-    cells, exhibits = (part_of(records, part, paper) for part in ("cells", "exhibits"))
+    cells, exhibits = (found.rows(part, paper) for part in ("cells", "exhibits"))
     if len(cells):
         counts = with_total(tally(cells, "table"))
         homes = cells.groupby("table")["page"].first()
         labelled = set(exhibits.get("label", []))
         counts.index = pd.Index(
             [
-                markup.link(homes[t], f"Table {t}", f"Table {t}" * (f"Table {t}" in labelled))
+                link(homes[t], f"Table {t}", f"Table {t}" if f"Table {t}" in labelled else "")
                 for t in counts.index
             ],
             dtype=object,
         )
-        show(counts, "Printed numbers, by table.")
+        page.table(counts, "Printed numbers, by table.")
         exhibits = exhibits[~exhibits["label"].isin([f"Table {t}" for t in homes.index])]
     if len(exhibits):
-        rows = [(markup.link(e.page, e.label, e.label), e.caption) for e in exhibits.itertuples()]
+        rows = [(link(e.page, e.label, e.label), e.caption) for e in exhibits.itertuples()]
         frame = pd.DataFrame(rows, columns=["Regenerated", "What ours shows"], dtype=object)
-        show(frame, "Figures, and tables without results.", folded=len(rows) > 6)
-    for part, head, frame, caption in [
-        ("slips", "reason", slips_frame, "Readings that explain numbers. Each is an inference."),
-        ("findings", "where", findings_frame, "Claims made in words, on the paper's own design."),
-        ("remarks", "where", remarks_frame, "Remarks from designs of our own, with no verdict."),
+        page.table(frame, "Figures, and tables without results.", folded=len(rows) > 6)
+    for part, caption in [
+        ("slips", "Readings that explain numbers. Each is an inference."),
+        ("findings", "Claims made in words, on the paper's own design."),
+        ("remarks", "Remarks from designs of our own, with no verdict."),
     ]:
-        entries = [
-            entry | {head: markup.link(record["page"], entry[head])}
-            for record in records
-            for entry in record.get(part, [])
-            if entry["paper"] == paper
-        ]
-        if entries:
-            show(frame(entries), caption)
+        if len(frame := found.in_words(part, paper)):
+            page.table(frame, caption)
 
 
 overview()

@@ -21,6 +21,7 @@ from scipy import stats
 import heavytail_lib as ht
 from heavytail_lib.study import laws
 from heavytail_lib.study.coursework import ProblemSet
+from heavytail_lib.study.findings import Findings
 
 X, Y = laws.burr(0.4, -1).sample(np.random.default_rng(1), (2, 200))
 PAIRS = np.c_[X, Y]
@@ -47,6 +48,7 @@ USUAL = {
     "censored": (None, Y > 2),
     "champernowne": (None, ht.Champernowne(2, 1)),
     "confidence_level": (0.95, 0.5),
+    "dates": (None, np.datetime64("2000") + np.random.default_rng(1).permutation(200)),
     "denominator": (Y, X + 1),
     "exceedance_rate": (1.0, 0.5),
     "k": (30, 40),
@@ -76,6 +78,9 @@ SPECIAL = {
     "drees_quantile": {"ratio": (None, 3.0), "amplitude": (0.1, 0.2)},
     "expected_shortfall": {"method": (None, "weissman")},
     "extremal_index": {"method": ("runs", "intervals")},
+    "find_clusters": {"per_year": (None, 10), "threshold": (None, 1.0)},
+    "Findings.in_words": {"part": ("slips", "erratum"), "paper": ("sayah2010", "brodin2005")},
+    "Findings.rows": {"part": ("slips", "errata"), "paper": (None, "brodin2005")},
     "fit_cross_validated": {"order": (None, 2), "tail": (None, "any"), "search": (None, "local")},
     "fit_exponential_regression": {"model": (None, "multiplicative")},
     "fit_gpd": DISTANCE,
@@ -94,6 +99,7 @@ SPECIAL = {
     "kernel_quantile": {"level": (BOUNDED, 0.5), "bandwidth": (0.1, 0.2)},
     "kernel_tail_index": {"kernel": ("least_squares", "uniform")},
     "line": {"estimator": ("Hill", "GPD"), "overrides": (None, 1)},
+    "link": {"page": ("a/b", "a/c"), "words": ("here", "there"), "label": (None, "Table 1")},
     "load": {"package": ("openintro", "MASS"), "name": ("mammals", "loan50")},
     "mean_asymptotics": {"kernel": ("biweight", "uniform"), "reduce_bias": (None, True)},
     "mean_interval": {"method": (None, "normal"), "kernel": (None, "biweight")},
@@ -148,10 +154,19 @@ SPECIAL = {
     },
 }
 SPECIAL["Champernowne.sf"] = SPECIAL["Champernowne.pdf"] = SPECIAL["Champernowne.cdf"]
+SPECIAL["read_sample"] = SPECIAL["read_column"] | {
+    "prices": (None, True),
+    "date": (None, "day"),
+    "date_order": (None, "mdy"),
+    "limit": (None, 2.3),
+    "lower": (None, True),
+}
+DATED = {"file": "e.csv", "column": "b", "date_order": "dmy"}
 NAMED = {"method": "weissman", "rng": 1}
+MEASURES = ("value_at_risk", "expected_shortfall", "return_level")
 # What else must be passed for an argument to have a say.
 WITH = {
-    **{(f, a): NAMED for f in ("value_at_risk", "expected_shortfall") for a in ("k", "rng")},
+    **{(f, a): NAMED for f in MEASURES for a in ("k", "rng")},
     **{(f, "threshold"): {"k": None, "threshold": 2.0} for f in ("fit_gpd", "fit_perturbed_gpd")},
     **{(f, "scale"): {"transformation": None} for f in ("fit_kernel_cdf", "raw_kernel_cdf")},
     ("fit_champernowne", "largest_offset"): {"x": np.log1p(X)},
@@ -159,12 +174,17 @@ WITH = {
     ("reference_bandwidth", "clip"): {"level": 0.995},
     ("mean_asymptotics", "rho"): {"reduce_bias": True},
     ("mean_interval", "method"): {"x": X**2},
-    ("read_column", "table"): {"file": "d.csv", "table": 1},
-    ("read_column", "sheet"): {"file": "c.xlsx", "sheet": "first"},
+    **{(f, "table"): {"file": "d.csv", "table": 1} for f in ("read_column", "read_sample")},
+    **{(f, "sheet"): {"file": "c.xlsx", "sheet": "first"} for f in ("read_column", "read_sample")},
+    ("read_sample", "date"): DATED,
+    ("return_level", "dates"): {"x": np.repeat(X[:100], 2)},
+    ("read_sample", "date_order"): DATED | {"date": "day"},
+    ("read_sample", "lower"): {"limit": 2.3},
     ("ProblemSet.check", "cases"): {"answer": abs, "cases": [(1.0,)]},
 }
 INSTANCES = {
     "Champernowne": lambda: ht.fit_champernowne(X),
+    "Findings": Findings,
     "GEV": lambda: ht.GEV(0.3),
     "GEVFit": lambda: ht.fit_gev(X[:50]),
     "GPD": lambda: ht.GPD(0.3),
@@ -181,13 +201,14 @@ INSTANCES = {
 }
 RESULTS = """Backtest BootstrapMoments Column GEVFit GPDFit Interval KernelCdf Law LeastSquaresTail
 MeanInterval MultivariateKernel PerturbedGPDFit RiskEstimate RiskForecast SecondOrder TailCurve
-TransformedKernel""".split()  # noqa: SIM905
+TransformedKernel Clusters Sample""".split()  # noqa: SIM905
 ELSEWHERE = {
     **dict.fromkeys(RESULTS, "it only stores its fields"),
     ("Champernowne", "zeros"): "it only stores what a fit found",
     ("Champernowne", "on_boundary"): "it only stores what a fit found",
     ("simulate", "jobs"): "it must not change the result: test_study.py",
     "main": "test_build.py and test_estimate_and_report.py",
+    "describe_warnings": "test_warning_kinds.py",
     "sweep": "test_coursework.py",
     **{
         ("ProblemSet.check", name): "test_own_work.py"
@@ -257,6 +278,7 @@ def files(tmp_path_factory):
     (folder / "a.csv").write_bytes(b"\xe0;b\n1,200;5\n2,300;6\n4,100;7\n7,600;18\n")
     (folder / "d.csv").write_text("a;b\n1;2\n3;4\n\nc;d\n5;6\n7;8\n")
     (folder / "b.csv").write_text("a;b\n1;2\n3;4\n")
+    (folder / "e.csv").write_text("day;b\n01/03/2020;2\n02/01/2020;4\n")
     for title, value in [("first", 1), ("second", 2)]:
         book.create_sheet(title).append([value])
     book.save(folder / "c.xlsx")

@@ -11,8 +11,8 @@ from traitlets.config import Config
 
 from heavytail_lib.app._building.execution import stamp_of, with_full_path
 from heavytail_lib.app._building.notebook_pairs import read_page
-from heavytail_lib.app._building.passages import adapt, has_own_data, notices_of, runnable
-from heavytail_lib.study._pages.parameters import resolve
+from heavytail_lib.app._building.passages import adapt, notices_of, runnable
+from heavytail_lib.study._pages.parameters import has_own_data, resolve
 
 
 @contextlib.contextmanager
@@ -39,7 +39,8 @@ def run_cell(shell, cell):
     new = nbformat.v4.new_output
     cell.outputs = [new("display_data", o["data"], metadata=o["metadata"] or {}) for o in shown]
     for name, stream in [("stdout", printed), ("stderr", complained)]:
-        cell.outputs += [new("stream", name=name, text=stream.getvalue())] * bool(stream.tell())
+        if stream.tell():
+            cell.outputs.append(new("stream", name=name, text=stream.getvalue()))
 
 
 def run_page(page, profile="quick", **given):

@@ -12,7 +12,7 @@ MODULES = [
     f"heavytail_lib{suffix}"
     for suffix in (
         *("", ".quantiles", ".risk", ".smoothing", ".tails", ".study", ".study.laws"),
-        *(".study.datasets", ".study.diagnostics", ".study.coursework"),
+        *(".study.datasets", ".study.diagnostics", ".study.coursework", ".study.findings"),
         *(".app", ".app.cli", ".app.sweeps"),
     )
 ]
@@ -35,7 +35,7 @@ def callables():
     """Return each public function, class and method, as ``hill`` or ``GPD.cdf``."""
     found = {}
     for _, name, value in exported():
-        if callable(value):
+        if callable(value) and not (inspect.isclass(value) and issubclass(value, Warning)):
             found[name] = value
         for member in members(value) if inspect.isclass(value) else []:
             if inspect.isfunction(method := getattr(value, member, None)):
@@ -51,9 +51,9 @@ def parameters(function):
 def arguments(function):
     """Return a signature in brief: ``x level *axis=``, with * for keyword and = for optional."""
     return [
-        "*" * (p.kind >= p.KEYWORD_ONLY)
+        ("*" if p.kind >= p.KEYWORD_ONLY else "")
         + p.name
-        + "=" * (p.default is not p.empty or p.kind == p.VAR_KEYWORD)
+        + ("=" if p.default is not p.empty or p.kind == p.VAR_KEYWORD else "")
         for p in parameters(function)
     ]
 

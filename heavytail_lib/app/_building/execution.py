@@ -25,10 +25,10 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from traitlets.config import Config
 
-from ...study import Record, root
+from ...study import Record, has_own_data, root
 from .._errors import CommandError
 from .dependencies import fingerprint
-from .passages import adapt, has_own_data, runnable
+from .passages import adapt, runnable
 
 logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported here instead
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")

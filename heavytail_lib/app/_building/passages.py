@@ -14,7 +14,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from ...study import NOTICE_KEY, notice_box
+from ...study import NOTICE_KEY, has_own_data, notice_box
 
 BOOK_DATA, BOOK_SETTINGS, VERDICT = "book-data", "book-settings", "verdict"
 _GLUE = re.compile(r"( ?)\{glue:text\}`([^`]+)`")
@@ -29,10 +29,6 @@ _MARKED = (
     ":::::{{admonition}} Written for the book's settings: its words may not fit yours\n"
     ":class: ht-marked\n\n{}\n:::::"
 )
-
-
-def has_own_data(values: Mapping[str, Any]) -> bool:
-    return bool(values.get("file")) or values.get("tail") == "lower"
 
 
 def runnable(notebook: NotebookNode, values: Mapping[str, Any]) -> NotebookNode:
@@ -59,10 +55,11 @@ def adapt(notebook: NotebookNode, stamp: Mapping[str, Any], own_data: bool) -> N
         if (scrap := output.get("metadata", {}).get("scrapbook"))
     }
     glued = {name: shown for name, shown in glued.items() if shown != repr("–")}
+    marked = "marked" if doubtful else None
     fates = {
-        BOOK_DATA: "data" * own_data,
-        VERDICT: "verdict" if stamp["withheld"] else "marked" * doubtful,
-        BOOK_SETTINGS: "marked" * doubtful,
+        BOOK_DATA: "data" if own_data else None,
+        VERDICT: "verdict" if stamp["withheld"] else marked,
+        BOOK_SETTINGS: marked,
     }
     for cell in notebook.cells:
         if cell.cell_type == "code":

@@ -48,6 +48,18 @@ def remarks_frame(remarks: Sequence[Entry]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Where", "Claim", "What we saw"], dtype=object)
 
 
+def corrections_frame(errata: Sequence[Entry], kind: str) -> pd.DataFrame:
+    rows = [
+        (
+            markup.link(e["page"], theirs(e["where"]), f"erratum {e['where']}"),
+            *(e[key] for key in ("printed", "corrected", "evidence")),
+        )
+        for e in errata
+        if e["kind"] == kind
+    ]
+    return pd.DataFrame(rows, columns=["Where", *CORRECTIONS[kind][2:], "Evidence"], dtype=object)
+
+
 def slips_frame(slips: Sequence[Entry]) -> pd.DataFrame:
     rows = [(s["reason"], f"{s['explains']:,}", _origin(s), _confirmation(s)) for s in slips]
     columns = ["Reading", "Explains", "How it was found", "On held-out cells"]

@@ -13,7 +13,7 @@ from IPython.display import display
 
 from .verdicts import SYMBOLS
 
-_SENTENCE = 60  # characters
+_SHORT_LABEL, _SENTENCE = 15, 60  # characters
 
 
 class Markup(str):
@@ -74,9 +74,9 @@ def last_digit(value: float, spec: str) -> float:
     if not digits or not math.isfinite(value):
         return 1.0 if value else 0.5
     if digits[2] in "f%":
-        return 10.0 ** -(int(digits[1]) + 2 * (digits[2] == "%"))
+        return 10.0 ** -(int(digits[1]) + (2 if digits[2] == "%" else 0))
     leading = math.floor(math.log10(abs(value))) if value else -12
-    return 10.0 ** (leading - int(digits[1]) + (digits[2] == "g"))
+    return 10.0 ** (leading - int(digits[1]) + (1 if digits[2] == "g" else 0))
 
 
 def _titled(caption: str, label: str | None, name: str) -> tuple[str, str]:
@@ -95,8 +95,8 @@ def figure(
     source = base64.b64encode(image.getvalue()).decode()
     target, title = _titled(caption, label, name)
     # On a phone, a picture with panels side by side keeps its size and scrolls.
-    wide = " wide" * any(ax.get_position().width < 0.5 for ax in fig.axes)
-    grid = f'<script type="application/json" class="ht-frames">{frames}</script>' * bool(frames)
+    wide = " wide" if any(ax.get_position().width < 0.5 for ax in fig.axes) else ""
+    grid = f'<script type="application/json" class="ht-frames">{frames}</script>' if frames else ""
     return (
         f'<figure class="ht-figure"{target}><div class="ht-picture{wide}">'
         f'<img src="data:image/png;base64,{source}" alt="{html.escape(alt)}" '
@@ -133,16 +133,19 @@ def table(
         path = _path(index)
         fresh = [path[: i + 1] != previous[: i + 1] for i in range(len(stubs))]
         labels = [_label(path[i]) if fresh[i] else "" for i in range(len(stubs))]
-        cells = [f'<th class="words{" short" * (len(str(s)) < 15)}">{text(s)}</th>' for s in labels]
+        cells = [_stub(label) for label in labels]
         for value, words, column in zip(row, wordy, names, strict=True):
-            attributes = ' class="words"' * words + f' data-column="{column}"' * cards
+            attributes = ' class="words"' if words else ""
+            if cards:
+                attributes += f' data-column="{column}"'
             cells.append(f"<td{attributes}>{text(value)}</td>")
         starts_group = len(stubs) > 1 and fresh[-2]
         body.append(('<tr class="group">' if starts_group else "<tr>") + "".join(cells) + "</tr>")
         previous = path
     target, title = _titled(caption, label, name)
+    style = "ht-table cards" if cards else "ht-table"
     grid = (
-        f'<div class="ht-scroll" tabindex="0"><table class="ht-table{" cards" * cards}">'
+        f'<div class="ht-scroll" tabindex="0"><table class="{style}">'
         f"<thead>{''.join(head)}</thead><tbody>{''.join(body)}</tbody></table></div>"
     )
     if folded:
@@ -160,6 +163,11 @@ def box(kind: str, title: str, paragraphs: Iterable[str], target: str | None = N
         f'<div class="admonition {kind} ht-box"{where} style="{style}">'
         f'<p class="admonition-title" style="font-weight:600">{text(title)}</p>{inside}</div>'
     )
+
+
+def _stub(label: Any) -> str:
+    style = "words short" if len(str(label)) < _SHORT_LABEL else "words"
+    return f'<th class="{style}">{text(label)}</th>'
 
 
 def _is_prose(value: Any) -> bool:

@@ -1,10 +1,8 @@
 """The object through which a page takes its parameters, shows its results and checks them."""
 
 import json
-import math
-import os
 from collections.abc import Callable, Hashable, Mapping, MutableMapping, Sequence
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -15,24 +13,17 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ..._checks import check_choice
-from .._law_text import parse_law
 from ..laws import Law
-from . import explorable, judgements, markup, notices, reference_runs
+from . import explorable, judgements, markup, notices
+from .about import about_box
 from .figure_style import apply_style, thin_log_labels
-from .parameters import changed, parameters_of, profile_of, profile_values, resolve
-from .refusals import Guard
-from .shell_words import shell_word
+from .ledger import Ledger, plain
+from .own_laws import choose_laws
+from .settings import Settings
 from .slips import Slip
 from .verdicts import SYMBOLS, account, judge, printed_numbers
 
 _GLUE = "application/papermill.record/"  # the prefix under which MyST-NB looks for glued values
-_PARTS = ("numbers", "cells", "slips", "findings", "remarks", "errata", "exhibits")
-# What a study may need of a law: its test, and the words for a law that fails it.
-_NEEDS: dict[str, tuple[Callable[[Law], object], str]] = {
-    "positive values": (lambda law: law.cdf(0) == 0, "it takes negative values"),
-    "a positive tail": (lambda law: law.cdf(0) <= 0.5, "most of its values are negative"),
-    "a mean": (lambda law: np.isfinite(law.mean), "it has no finite mean"),
-}
 
 
 class Page:
@@ -63,30 +54,15 @@ class Page:
     def __init__(
         self, name: str, namespace: MutableMapping[str, object], *, paper: str | None = None
     ) -> None:
-        values = resolve(name, {n: namespace[n] for n in parameters_of(name) if n in namespace})
-        namespace.update(values)
-        apply_style()
-        self._name, self._paper = name, paper
-        self._values = json.loads(json.dumps(values))
-        self._profile = profile_of(name, values)
-        # Keyed, so that running a cell again in JupyterLab replaces what it recorded.
-        self._parts: dict[str, dict[Any, Any]] = {part: {} for part in _PARTS}
-        self._claims: dict[str, bool] = {}
+        self._settings = Settings(name, namespace)
+        self._ledger = Ledger(self._settings)
+        self._paper = paper
         self._tables: dict[str, int] = {}
-
-        declared, book = parameters_of(name), profile_values(name, "paper")
-        own, quick = changed(name, values), profile_values(name, "quick")
-        self._changes = notices.changes(own, book)
-        self._design = {n for n in own if not declared[n].is_noise}
-        self._other_method = any(not declared[n].selects for n in self._design)
-        counts = [n for n in own if declared[n].is_noise and n != "seed"]
-        self._too_few = any(own[n] < min(book[n], quick[n]) for n in counts)
-        self._withheld = self._own_data = False
-        self._guard = Guard(namespace)
-        self._guard.watch(bool(self._design) and "file" not in values)  # or once it has been read
-        if self._changes:
+        self._withheld = False  # a verdict, because the run is off the paper's design
+        apply_style()
+        if changes := self._settings.changes:
             stale = "The outputs follow these settings. Only heavytail run rewrites the text."
-            notices.show("banner", *self._changes, stale)
+            notices.show("banner", *changes, stale)
 
     def laws(self, named: Mapping[str, Law], *, needs: Sequence[str] = ()) -> dict[str, Law]:
         """Return the laws that the parameter ``distributions`` asks for, by their names.
@@ -94,17 +70,7 @@ class Page:
         ``named`` holds the page's own. The reader's are left out, with a sentence, if they lack
         any of ``needs``: ``"positive values"``, ``"a positive tail"`` or ``"a mean"``.
         """
-        for need in needs:
-            check_choice(need, _NEEDS, "needs")
-        found = {}
-        for name in self._values.get("distributions", named):
-            law = named[name] if name in named else parse_law(name)
-            lacks = [need for need in needs if name not in named and not _NEEDS[need][0](law)]
-            if lacks:
-                reason = f"this study needs {lacks[0]}, and {_NEEDS[lacks[0]][1]}"
-                notices.show("refused", f"{name} is left out: {reason}.")
-            else:
-                found[name] = law
+        found = choose_laws(self._settings.values.get("distributions", named), named, needs)
         self.need(bool(found), "no law is left to simulate")
         return found
 
@@ -129,7 +95,11 @@ class Page:
         ``spec`` formats a float. With a ``standard_error``, other seeds and counts are checked too.
         """
         value = value.item() if isinstance(value, np.ndarray | np.generic) else value
-        shown = value if isinstance(value, str) else self._number(name, value, spec, standard_error)
+        shown = (
+            value
+            if isinstance(value, str)
+            else self._ledger.number(name, value, spec, standard_error)
+        )
         scrap = {"name": name, "mime_prefix": _GLUE}
         display({_GLUE + "text/plain": repr(shown)}, raw=True, metadata={"scrapbook": scrap})
 
@@ -150,9 +120,9 @@ class Page:
         values = np.asarray(values, dtype=float)
         errors: Any = np.broadcast_to(np.asarray(standard_error), values.shape)
         for index in np.ndindex(values.shape):
-            self._number(key := f"{name} {list(index)}", values[index], spec, errors[index])
-            if per_cell and key in self._parts["numbers"]:
-                self._parts["numbers"][key]["per_cell"] = True
+            self._ledger.number(key := f"{name} {list(index)}", values[index], spec, errors[index])
+            if per_cell and key in self._ledger.parts["numbers"]:
+                self._ledger.parts["numbers"][key]["per_cell"] = True
 
     def claim(self, holds: ArrayLike | Callable[[], ArrayLike], statement: str) -> None:
         """Assert a statement of the prose.
@@ -163,13 +133,13 @@ class Page:
         try:
             outcome = np.asarray(holds() if callable(holds) else holds)
         except LookupError:
-            if self._profile:
+            if self._settings.profile:
                 raise
             return
-        if not (outcome.size or self._profile):
+        if not (outcome.size or self._settings.profile):
             return
-        self._claims[statement] = bool(outcome.size and outcome.all())
-        if not (self._claims[statement] or self._profile):
+        self._ledger.claims[statement] = bool(outcome.size and outcome.all())
+        if not (self._ledger.claims[statement] or self._settings.profile):
             notices.show("false", f"{statement}.")
 
     def figure(
@@ -221,7 +191,7 @@ class Page:
         """
         frames, readings = explorable.frames(fig, draw, sliders, start, spec)
         for reading, value in readings.items():
-            self._number(f"{name or caption}: {reading}", value, spec, None)
+            self._ledger.number(f"{name or caption}: {reading}", value, spec, None)
         self._picture(fig, caption, alt, None, lesson, name, frames)
 
     def _picture(
@@ -234,7 +204,7 @@ class Page:
         name: str,
         frames: str = "",
     ) -> None:
-        alt = caption.replace("$", "") if lesson and self._design else alt
+        alt = caption.replace("$", "") if lesson and self._settings.off_design else alt
         caption = self._caption(caption, lesson)
         thin_log_labels(fig)
         markup.show(markup.figure(fig, caption, alt, self._exhibit(label, caption), name, frames))
@@ -264,10 +234,10 @@ class Page:
             key = f"table {position}, row {row + 1}, column {column + 1}"
             if isinstance(value, tuple):
                 error = markup.number(value[1], ".2g" if form.endswith("g") else form)
-                return f"{self._number(key, value[0], form, value[1])} ± {error}"
+                return f"{self._ledger.number(key, value[0], form, value[1])} ± {error}"
             if isinstance(value, bool | np.bool_):
                 return "yes" if value else "no"
-            return self._number(key, value, form, None) if isinstance(value, Real) else value
+            return self._ledger.number(key, value, form, None) if isinstance(value, Real) else value
 
         rows = frame.itertuples(index=False, name=None)
         body = [[cell(value, i, j) for j, value in enumerate(row)] for i, row in enumerate(rows)]
@@ -322,24 +292,24 @@ class Page:
         ``comparable``        False where a match would be luck, so that only a slip can give it
         ====================  ==================================================================
         """
-        ratio = self._values["replications"] / paper_replications
+        ratio = self._settings.values["replications"] / paper_replications
         cells = judge(self._source(), ours, slips or {}, ratio)
-        self._withheld |= bool(self._design)
-        if self._other_method:
+        self._withheld |= self._settings.off_design
+        if self._settings.other_method:
             return cells.assign(verdict="", reason="", printed=np.nan, as_printed=np.nan)
         for cell in cells[cells["verdict"] != ""].to_dict("records"):
-            plain = {key: _plain(value) for key, value in cell.items()}
-            self._parts["cells"][tuple(plain.values())[:8]] = plain
+            stored = {key: plain(value) for key, value in cell.items()}
+            self._ledger.parts["cells"][tuple(stored.values())[:8]] = stored
         for reason, slip in (slips or {}).items():
             entry = {"paper": self._source(), "reason": reason}
             explains = {"explains": int((cells["reason"] == reason).sum())}
             found = account(self._source(), ours, slip, ratio)
-            self._parts["slips"][reason] = entry | explains | found
+            self._ledger.parts["slips"][reason] = entry | explains | found
         return cells
 
     def slips_table(self, caption: str = "The readings, and how far each is confirmed.") -> None:
         """Show how each slip given to `compare` was found, and its test on held-out cells."""
-        if slips := list(self._parts["slips"].values()):
+        if slips := self._ledger.entries("slips"):
             markup.show(markup.table(judgements.slips_frame(slips), caption))
 
     def printed_table(
@@ -358,7 +328,7 @@ class Page:
         ``rows`` and ``columns`` name key columns, and ``names`` maps keys to the words to show.
         """
         if len(cells):
-            label = None if self._design and not cells["verdict"].any() else label
+            label = None if self._settings.off_design and not cells["verdict"].any() else label
             frame = markup.comparison(cells, list(rows), list(columns), dict(names or {}))
             markup.show(markup.table(frame, caption, self._exhibit(label, caption), folded))
 
@@ -369,22 +339,22 @@ class Page:
         a remark by itself if the reader changes the design, or cuts a count below the book's.
         """
         check_choice(verdict, SYMBOLS, "verdict")
-        if self._design or self._too_few:
+        if self._settings.off_design or self._settings.too_few:
             self._withheld = True
             return self.remark(where, claim, evidence)
         entry = {"where": where, "claim": claim, "verdict": verdict, "evidence": evidence}
-        self._parts["findings"][where, claim] = {"paper": self._source(), **entry}
+        self._ledger.parts["findings"][where, claim] = {"paper": self._source(), **entry}
 
     def remark(self, where: str, claim: str, evidence: str) -> None:
         """Put on the scoreboard what a design of our own shows about a claim, with no verdict."""
         entry = {"where": where, "claim": claim, "evidence": evidence}
-        self._parts["remarks"][where, claim] = {"paper": self._source(), **entry}
+        self._ledger.parts["remarks"][where, claim] = {"paper": self._source(), **entry}
 
     def findings_table(self, caption: str = "The paper's claims, measured.") -> None:
         """Show the findings and the remarks so far."""
-        if findings := list(self._parts["findings"].values()):
+        if findings := self._ledger.entries("findings"):
             markup.show(markup.table(judgements.findings_frame(findings), caption))
-        if remarks := list(self._parts["remarks"].values()):
+        if remarks := self._ledger.entries("remarks"):
             whose = "not on the paper's design" if self._withheld else "of our own design"
             caption = f"Remarks. These tests are {whose}, and pass no verdict."
             markup.show(markup.table(judgements.remarks_frame(remarks), caption))
@@ -409,7 +379,7 @@ class Page:
         check_choice(kind, judgements.CORRECTIONS, "kind")
         entry = {"paper": self._source(), "where": where, "kind": kind, "printed": printed}
         entry |= {"corrected": corrected, "evidence": evidence}
-        self._parts["errata"][where] = entry
+        self._ledger.parts["errata"][where] = entry
         markup.show(judgements.correction_box(entry))
 
     def finish(self, *, strict: bool = True) -> None:
@@ -418,70 +388,18 @@ class Page:
         A failed check raises if ``strict``. Otherwise, as in a notebook that is there to be
         edited, the page says in a sentence that it has moved.
         """
-        record = {"page": self._name, "parameters": self._values}
-        record |= {part: list(entries.values()) for part, entries in self._parts.items()}
-        false = [statement for statement, holds in self._claims.items() if not holds]
-        problems = [f"false claim: {statement}" for statement in false] if self._profile else []
-        compared = ""
-        if not os.environ.get("HEAVYTAIL_REWRITE"):
-            if record["numbers"] or record["cells"] or self._has_reference():
-                departures, compared = reference_runs.check(record)
-                problems += departures
-            if problems and not strict:
-                compared = "Its results are not all the book's, as is to be expected after an edit"
-            elif problems:
-                more = f"\n  and {len(problems) - 12} more" if len(problems) > 12 else ""
-                raise AssertionError(
-                    f"{len(problems)} check(s) failed:\n  " + "\n  ".join(problems[:12]) + more
-                    + f"\nIf the change is meant, run: heavytail reference {self._name}"
-                )  # fmt: skip
-        stamp: dict[str, Any] = {
-            "record": json.dumps(record),
-            "false_claims": false,
-            "changes": self._changes,
+        compared = self._ledger.check(strict)
+        stamp = {
+            "record": json.dumps(self._ledger.record()),
+            "false_claims": self._ledger.false_claims(),
+            "changes": self._settings.changes,
+            "off_design": self._settings.off_design,
+            "withheld": self._withheld,
         }
-        stamp |= {"off_design": bool(self._design), "withheld": self._withheld}
-        markup.show(self._about(compared, false), heavytail=stamp)
-
-    def _about(self, compared: str, false: list[str]) -> str:
-        declared, defaults = parameters_of(self._name), profile_values(self._name, "paper")
-        command = ["heavytail", "run", self._name]
-        for name, value in self._values.items():
-            if value != defaults[name]:
-                command += ["-p", name, shell_word(value)]
-        counts = {
-            "paper": "the full counts of the <code>paper</code> profile",
-            "quick": "the reduced counts of the <code>quick</code> profile",
-            None: "parameters of your own",
-        }
-        checks = (
-            [f"{len(self._claims) - len(false)} claims in the text hold"] if self._claims else []
-        )
-        summary = "".join(f" {sentence}." for sentence in [compared, *checks] if sentence)
-        ran = f"ran with {counts[self._profile]}" if declared else "takes no parameters"
-        lines = [f"This page {ran}.{summary}"]
-        if false:
-            items = "".join(f"<li>{markup.text(statement)}</li>" for statement in false)
-            lines.append(f"<strong>These do not hold at your parameters:</strong><ul>{items}</ul>")
-        if declared:
-            rows = [
-                (
-                    f"`{n}`",
-                    markup.literal(json.dumps(v, ensure_ascii=False)),
-                    declared[n].description,
-                )
-                for n, v in self._values.items()
-            ]
-            frame = pd.DataFrame(rows, columns=["Parameter", "Value", "Meaning"], dtype=object)
-            lines.append(markup.table(frame, "Change any of these with `-p NAME VALUE`."))
-        lines.append(f"To run it again: <code>{markup.literal(' '.join(command))}</code>")
-        return markup.box("note ht-about", "About this run", lines, "about-this-run")
+        markup.show(about_box(self._settings, compared, self._ledger.claims), heavytail=stamp)
 
     def _caption(self, caption: str, lesson: str) -> str:
-        return f"{caption} {lesson}" if lesson and not self._design else caption
-
-    def _has_reference(self) -> bool:
-        return reference_runs.reference_path(self._name, "paper").exists()
+        return f"{caption} {lesson}" if lesson and not self._settings.off_design else caption
 
     def _source(self) -> str:
         if self._paper is None:
@@ -491,23 +409,9 @@ class Page:
     def _exhibit(self, label: str | None, caption: str) -> str | None:
         if label is not None:
             entry = {"paper": self._source(), "label": label, "caption": caption}
-            self._parts["exhibits"][label] = entry
+            self._ledger.parts["exhibits"][label] = entry
         return label
 
-    def _number(self, name: str, value: Any, spec: str, error: float | None) -> str:
-        """Record a number for the reference check, and return it as text."""
-        spec = ",d" if isinstance(value, Integral) else spec
-        if self._own_data and error is None:
-            spec = markup.legible(value, spec)
-        if not math.isnan(value):
-            slack = _plain(markup.last_digit(value, spec))
-            entry = {"name": name, "value": _plain(float(value)), "error": _plain(error)}
-            self._parts["numbers"][name] = entry | {"slack": slack}
-        return markup.number(value, spec)
 
-
-def _plain(value: Any) -> Any:
-    """Return a value as JSON can hold it, a float to nine digits."""
-    if isinstance(value, float | np.floating):
-        return None if math.isnan(value) else float(f"{value:.9g}")
-    return value.item() if isinstance(value, np.generic) else value
+def settings_of(page: Page) -> Settings:
+    return page._settings

@@ -183,6 +183,11 @@ def profile_of(page: str, values: Mapping[str, Any]) -> str | None:
     return next((p for p in reversed(PROFILES) if profile_values(page, p) == values), None)
 
 
+def has_own_data(values: Mapping[str, Any]) -> bool:
+    """Say whether these values make a page analyse other data than the book's."""
+    return bool(values.get("file")) or values.get("tail") == "lower"
+
+
 def changed(page: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return the values that neither profile has."""
     books = [profile_values(page, profile) for profile in PROFILES]

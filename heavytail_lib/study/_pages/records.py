@@ -42,11 +42,6 @@ def collect(records: Sequence[Record], part: str) -> pd.DataFrame:
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["page", "paper"])
 
 
-def part_of(records: Sequence[Record], part: str, paper: str) -> pd.DataFrame:
-    """Return the rows of one part that belong to a paper."""
-    return collect(records, part).query("paper == @paper")
-
-
 def replication_csv(records: Sequence[Record]) -> str:
     """Return a row for each printed number."""
     cells = collect(records, "cells").reindex(columns=COLUMNS)

@@ -69,9 +69,9 @@ def test_the_argument_changes_the_page(name, argument, monkeypatch):
     def outcome(given):
         page = Page("champernowne_quantiles/replication", {}, paper="sayah2010")
         page.finding("here", "a claim", "differs", "a count")
-        page._values.pop("distributions")
+        page._settings.values.pop("distributions")
         if argument == "needs":
-            page._values["distributions"] = ["normal()", "uniform()"]
+            page._settings.values["distributions"] = ["normal()", "uniform()"]
         if name == "Page.explore":
             given = given | {"fig": given["fig"]()}
         if name == "Page":
@@ -88,8 +88,8 @@ def test_the_argument_changes_the_page(name, argument, monkeypatch):
                 except (ValueError, AssertionError) as error:
                     assert name in ("Page.need", "Page.finish")
                     shown.append(error)
-        return repr([shown, page._parts, page._claims, page._values])
+        return repr([shown, page._ledger.parts, page._ledger.claims, page._settings.values])
 
     needed = [p.name for p in parameters(callables()[name]) if p.default is p.empty]
-    usual = {n: values[n][0] for n in [*needed, *["paper"] * (name == "Page")]}
+    usual = {n: values[n][0] for n in ([*needed, "paper"] if name == "Page" else needed)}
     assert outcome(usual) == outcome(usual) != outcome(usual | {argument: values[argument][1]})

@@ -46,8 +46,7 @@ def test_a_run_of_fewer_cells_is_held_to_those_that_it_shares(monkeypatch):
         for n in sizes:
             page.record(f"n = {n}", [factor / n], per_cell=True)
         page.glue("a summary", float(sum(sizes)))
-        parts = {part: list(entries.values()) for part, entries in page._parts.items()}
-        return {"page": name, "parameters": page._values, **parts}
+        return page._ledger.record()
 
     monkeypatch.setattr(reference_runs, "load_reference", lambda *_: run([100, 500], 1))
     assert reference_runs.check(run([100], 1)) == ([], "1 numbers equal the reference run")
@@ -59,8 +58,7 @@ def record(seed=2010, shift=0.0, verdict="reproduced"):
     page = Page("champernowne_quantiles/replication", {"seed": seed}, paper="sayah2010")
     page.record("means", [1 + shift] * 5, ".3f", 0.01)
     page.finding("here", "a claim", verdict, "a count")
-    parts = {part: list(entries.values()) for part, entries in page._parts.items()}
-    return {"page": page._name, "parameters": page._values, **parts}
+    return page._ledger.record()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,53 @@
+"""The parameters that a page runs with, and whether the run is the book's own."""
+
+import json
+from collections.abc import MutableMapping
+from typing import Any
+
+from . import notices
+from .parameters import changed, has_own_data, parameters_of, profile_of, profile_values, resolve
+from .refusals import Guard
+
+
+class Settings:
+    """One run of a page. Making it checks the notebook's parameters, and converts them in place.
+
+    Attributes
+    ----------
+    profile
+        The book's profile that these values are, or None.
+    changes
+        A sentence for each value that neither profile has.
+    off_design
+        Whether a choice was changed: anything but a seed or a count.
+    other_method
+        Whether such a choice does more than pick cells of the design.
+    too_few
+        Whether a count was cut below both profiles'.
+    own_data
+        Whether the page analyses other data than the book's.
+    """
+
+    def __init__(self, page: str, namespace: MutableMapping[str, object]) -> None:
+        declared = parameters_of(page)
+        values = resolve(page, {n: namespace[n] for n in declared if n in namespace})
+        namespace.update(values)
+        self.page = page
+        self.values: dict[str, Any] = json.loads(json.dumps(values))
+        self.profile = profile_of(page, values)
+        book, quick = profile_values(page, "paper"), profile_values(page, "quick")
+        own = changed(page, values)
+        choices = [name for name in own if not declared[name].is_noise]
+        counts = [name for name in own if declared[name].is_noise and name != "seed"]
+        self.changes = notices.changes(own, book)
+        self.off_design = bool(choices)
+        self.other_method = any(not declared[name].selects for name in choices)
+        self.too_few = any(own[name] < min(book[name], quick[name]) for name in counts)
+        self.own_data = has_own_data(values)
+        self._guard = Guard(namespace)
+        # A file that cannot be read must stop the run, so such a page is not guarded before then.
+        self._guard.watch(self.off_design and "file" not in values)
+
+    def data_were_read(self) -> None:
+        """From now on, let a cell that cannot take the reader's choices end with a sentence."""
+        self._guard.watch(self.off_design)
