@@ -39,7 +39,10 @@ def rows():
             timed(replications=1000)  # the workers import the library
             # Chunks of two samples are nearly all overhead, which bounds the rate of dispatch.
             overhead = timed(replications=2000, chunk_size=2)[0] / 1000
-            runs[f"Dask, {workers} worker" + "s" * (workers > 1)] = (*timed(), overhead)
+            runs[f"Dask, {workers} workers" if workers > 1 else "Dask, 1 worker"] = (
+                *timed(),
+                overhead,
+            )
     for name, (seconds, outcome, overhead) in runs.items():
         yield {
             "Run": name,

@@ -58,7 +58,7 @@ def measure(comparison: Comparison) -> dict[str, Any]:
         "Peer": comparison.peer_name,
         "Ours, ms": f"{1000 * ours:.3g}",
         "Peer's time ÷ ours": f"{peer / ours:.3g}" if peer < 100 * ours else f"{peer / ours:.0f}",
-        "Target": f"{target:.3g}" + f" ± {noise:g}" * bool(noise),
+        "Target": f"{target:.3g} ± {noise:g}" if noise else f"{target:.3g}",
         "Peak MB": f"{peak_megabytes(comparison.ours):.1f}",
         "Outcome": outcome if agree else "ANSWERS DIFFER",
     }

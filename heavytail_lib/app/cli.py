@@ -36,9 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"heavytail: this needs {name}; {remedy}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        resumes = "; repeat the command to resume" * (
-            options.action in (_build, _run, _reference, _grade)
-        )
+        cached = options.action in (_build, _run, _reference, _grade)
+        resumes = "; repeat the command to resume" if cached else ""
         print(f"heavytail: interrupted{resumes}", file=sys.stderr)
         return 130
     finally:
@@ -311,7 +310,7 @@ def _coursework(options: argparse.Namespace) -> None:
     files = coursework(folders, options.solutions, options.source, options.set)
     if options.roster:
         new = sum(files.values())
-        kept = f"; kept {len(files) - new} that were already there" * (new < len(files))
+        kept = f"; kept {len(files) - new} that were already there" if new < len(files) else ""
         print(f"Wrote {new} notebooks for {len(folders)} students under {options.out}{kept}")
         return
     for path, written in files.items():

@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Which estimator wins on real data?
 #
@@ -18,7 +32,7 @@ levels = [0.95, 0.99, 0.999]  # Levels; the highest is the one in the text {min:
 file = ""  # Your own large data file; empty for the votes for films
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # Options for an ambiguous file, such as "sheet=2024 decimal=,"
+reading = ""  # Options for an ambiguous file, such as "sheet 2024"
 
 # %% tags=["hide-input"]
 import warnings
@@ -302,7 +316,7 @@ shown["failed", ""] = [
     for method in order
 ]
 page.table(
-    shown.rename(lambda method: method + " †" * (method in SLOW)),
+    shown.rename(lambda method: f"{method} †" if method in SLOW else method),
     f"Score ÷ NumPy's at level {p[-1]:g}, with Monte Carlo errors, best first. Each population gives "
     f"{replications} samples, or {max(replications // SLOW_SHARE, 2)} to the slow methods marked †. "
     "Most failures are of methods that need positive data.",

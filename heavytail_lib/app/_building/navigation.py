@@ -10,9 +10,9 @@ from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.nodes import make_refnode
 from sphinx.writers.html5 import HTML5Translator
 
-_EXHIBIT = re.compile(r'<(figure|div|details) class="ht-(?:figure|block)[^>]*>')
+from .exhibits import EXHIBIT, numbered
+
 _NAME = re.compile(r'data-name="([^"]+)"')
-_CAPTION = re.compile(r'<figcaption>|<p class="ht-caption">|<summary>')
 # These terms are everyday words too, so only a link that an author writes can be trusted.
 _TWO_SENSES = {"excess", "level", "profile", "remark", "slip", "run", "cluster", "depth", "verdict"}
 _SPELLINGS = {
@@ -46,7 +46,7 @@ class _FindExhibits(SphinxTransform):
 
     def apply(self, **kwargs: Any) -> None:
         for raw in list(self.document.findall(nodes.raw)):
-            if not (opening := _EXHIBIT.match(raw.astext())):
+            if not (opening := EXHIBIT.match(raw.astext())):
                 continue
             node = _Figure() if opening[1] == "figure" else _Table()
             raw.replace_self(node)
@@ -86,7 +86,7 @@ def _number_exhibits(app: Sphinx, tree: nodes.document, name: str) -> None:
         for node in tree.findall(kind):
             if number := numbers.get(node["ids"][0]):
                 title = f"<strong>{word.capitalize()} {'.'.join(map(str, number))}.</strong> "
-                markup = _CAPTION.sub(rf"\g<0>{title}", node[0].astext(), count=1)
+                markup = numbered(node[0].astext(), title)
                 node[0] = nodes.raw("", markup, format="html")
 
 

@@ -95,7 +95,7 @@ def _box(node: Tag, folded: bool) -> str:
             summary += "" if first else ", continued"
             text = f"<details><summary>{summary}</summary>\n\n{text}\n\n</details>"
         else:
-            lines = _tidy(f"**{title}**\n\n" * bool(title and first) + text).splitlines()
+            lines = _tidy(f"**{title}**\n\n{text}" if title and first else text).splitlines()
             text = "\n".join(f"> {line}".rstrip() for line in lines)
         parts[position] = f"\n\n{text}\n\n"
     return "".join(f"\x00{part}\x00" if i % 2 else part for i, part in enumerate(parts))

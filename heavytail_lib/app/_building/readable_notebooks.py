@@ -12,11 +12,10 @@ import nbformat
 from bs4 import BeautifulSoup, Tag
 from nbformat import NotebookNode
 
+from .exhibits import EXHIBIT, numbered
 from .plain_markdown import MARKER, escape, prose_by_cell
 
 _PLUMBING = {"hide-input", "remove-input", "remove-cell", "hide-cell"}
-_EXHIBIT = re.compile(r'<(figure|div|details) class="ht-(figure|block)')
-_CAPTION = re.compile(r'<figcaption>|<p class="ht-caption">|<summary>')
 _SOLUTION = re.compile(r"^`{3,}\{solution-(start|end)\}", re.M)
 _PREFACE = (
     "*Edit any cell, and run them all: this needs the `heavytail` package. Click a folded cell to "
@@ -44,7 +43,8 @@ def readable(notebook: NotebookNode, page: bytes) -> NotebookNode:
         if cell.cell_type == "code":
             cells.append(_fold(cell, in_solution))
             continue
-        in_solution = [in_solution, *(e == "start" for e in _SOLUTION.findall(cell.source))][-1]
+        if edges := _SOLUTION.findall(cell.source):
+            in_solution = edges[-1] == "start"
         if text := prose.get(number):
             cells.append(nbformat.v4.new_markdown_cell(text))
     cells = _with_values_in_place(cells)
@@ -91,11 +91,11 @@ def _number_exhibits(notebook: NotebookNode, article: Tag) -> None:
         for cell in notebook.cells
         if not {"remove-cell", "remove-output"} & set(cell.metadata.get("tags", []))
         for output in cell.get("outputs", [])
-        if _EXHIBIT.match(output.get("data", {}).get("text/html", ""))
+        if EXHIBIT.match(output.get("data", {}).get("text/html", ""))
     ]
     for data, exhibit in zip(outputs, on_page, strict=True):
         if title := exhibit.select_one(":scope > :is(figcaption, .ht-caption, summary) > strong"):
-            data["text/html"] = _CAPTION.sub(rf"\g<0>{title} ", data["text/html"], count=1)
+            data["text/html"] = numbered(data["text/html"], f"{title} ")
 
 
 def _with_values_in_place(cells: list[NotebookNode]) -> list[NotebookNode]:

@@ -11,7 +11,9 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-_PACKAGES = "heavytail numpy scipy pandas matplotlib arch joblib papermill jupytext jupyter-book"
+from ... import __version__
+
+_PACKAGES = "numpy scipy pandas matplotlib arch joblib papermill jupytext jupyter-book"
 
 
 class _Versions(SphinxDirective):
@@ -20,7 +22,9 @@ class _Versions(SphinxDirective):
     def run(self) -> list[nodes.Node]:
         versions = [f"{name} {metadata.version(name)}" for name in _PACKAGES.split()]
         python = f"Python {platform.python_version()} on {platform.system()}"
-        return [nodes.paragraph(text=f"{python}, with {', '.join(versions)}.")]
+        return [
+            nodes.paragraph(text=f"{python}, with heavytail {__version__}, {', '.join(versions)}.")
+        ]
 
 
 def _add_download(app: Sphinx, tree: nodes.document, name: str) -> None:

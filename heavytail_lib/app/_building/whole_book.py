@@ -51,7 +51,8 @@ def build(
             _Build(out, profile, jobs, Executor(work, scheduler)).run(browser, settings, edit)
     except filelock.Timeout:
         raise CommandError(f"another build is writing to {out}; wait, or use --out") from None
-    return [out / "html" / "index.html", *[out / PDF] * pdf]
+    index = out / "html" / "index.html"
+    return [index, out / PDF] if pdf else [index]
 
 
 class _Build:
@@ -68,7 +69,9 @@ class _Build:
         plain = (html / "_static/heavytail.css").exists() and not is_ours(
             self.out, "html/.buildinfo"
         )
-        wanted = ["replication.csv", *["html/index.html"] * (not plain), *[PDF] * bool(browser)]
+        wanted = ["replication.csv"] if plain else ["replication.csv", "html/index.html"]
+        if browser:
+            wanted.append(PDF)
         refuse_foreign(self.out, wanted)
 
         chapters = [page for page in self.pages if not page.startswith(_SUMMARIES)]

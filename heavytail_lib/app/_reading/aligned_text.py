@@ -17,7 +17,8 @@ def column_spans(lines: list[str]) -> list[Span]:
 
     runs = [list(run) for full, run in itertools.groupby(range(len(lines)), has_number) if full]
     run = max(runs, key=len, default=[])
-    body = [lines[i] for i in run[2 * (len(run) > 5) :]]  # the first may be a title or names
+    skipped = 2 if len(run) > 5 else 0  # the first may be a title or names
+    body = [lines[i] for i in run[skipped:]]
     if len(body) < 2 or any('"' in line or "\t" in line for line in body):
         return []
     used = bytearray(max(map(len, body)))

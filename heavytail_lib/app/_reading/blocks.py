@@ -83,12 +83,6 @@ class Block:
         cells = self.all_cells[self.firsts + np.minimum(position, self.widths - 1)]
         return replace(cells, ends=np.where(position < self.widths, cells.ends, cells.starts))
 
-    def any_in_row(self, of_cells: Mask) -> Mask:
-        """Return which rows have a cell that is marked among all the cells."""
-        if of_cells.size == len(self):
-            return of_cells
-        return np.logical_or.reduceat(of_cells[: self.firsts[-1] + self.widths[-1]], self.firsts)
-
     def rows_at(self, offsets: Iterable[int]) -> Indices:
         """Return the rows in which some bytes lie."""
         places = np.fromiter(offsets, np.intp)
@@ -101,7 +95,8 @@ class Block:
 
 def split_text(text: str, delimiter: str) -> Block | None:
     """Split whole lines, or return None if their quotation marks need a parser with states."""
-    data = text.encode(errors="replace") + b"\n" * (text[-1] != "\n") + bytes(WIDEST)
+    ending = b"" if text.endswith("\n") else b"\n"
+    data = text.encode(errors="replace") + ending + bytes(WIDEST)
     codes = np.frombuffer(data, np.uint8)
     breaks = codes == _NEWLINE
     if delimiter:

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from ...tails import Dates
+from ..._labels import Dates
 from .blocks import Indices
 from .dates import ORDERS, parse_dates
 from .number_formats import is_number

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._checks import Array
-from ...tails import Dates
+from ..._labels import Dates
 
 ORDERS = ("dmy", "mdy", "ymd")
 Whole = NDArray[np.int64]
@@ -171,7 +171,7 @@ def _split(text: str) -> tuple[int, int, int, bool, float] | None:
     seconds = 0.0
     if ":" in text and (clock := _CLOCK.search(text)):
         hour, minute, second, half, sign, zone_hour, zone_minute = clock.groups()
-        hours = int(hour) % 12 + 12 * (half == "p") if half else int(hour)
+        hours = int(hour) % 12 + (12 if half == "p" else 0) if half else int(hour)
         if hours > 24 or int(minute) > 59:
             return None
         zone = (3600 * int(zone_hour) + 60 * int(zone_minute or 0)) * int(sign + "1") if sign else 0

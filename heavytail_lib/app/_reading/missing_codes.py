@@ -37,7 +37,8 @@ def matches(values: Array, code: str, percent: bool) -> Mask:
     if percent and "%" not in code:
         return (values == number) | (values == parse(f"{number!r}%", "."))
     single = float(np.float32(number)) if number % 1 else number
-    return (values == number) | (np.abs(values - single) <= 1e-9 * abs(single) * (single != number))
+    slack = 0 if single == number else 1e-9 * abs(single)
+    return (values == number) | (np.abs(values - single) <= slack)
 
 
 def _spelling(value: float) -> str:

@@ -47,7 +47,7 @@ def _classify(cell: str) -> tuple[Kind, Form | None]:
     disputed = ""
     if point and comma and point != comma:
         form, disputed = (point, ",") if point.fraction == "" else (comma, ".")
-    marks = "." * bool(point) + "," * bool(comma)
+    marks = ("." if point else "") + ("," if comma else "")
     return Kind(marks, disputed, form.unit, form.multiple, form.grouped), form
 
 

@@ -47,7 +47,9 @@ class Form(NamedTuple):
     @property
     def power(self) -> int:
         """The power of ten by which to multiply the digits, apart from the exponent."""
-        return _MULTIPLES.get(self.multiple, 0) - len(self.fraction) - 2 * (self.unit == "%")
+        return (
+            _MULTIPLES.get(self.multiple, 0) - len(self.fraction) - (2 if self.unit == "%" else 0)
+        )
 
     @property
     def value(self) -> float:

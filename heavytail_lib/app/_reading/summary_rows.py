@@ -101,8 +101,9 @@ def summary_rows(
         )
     notes = []
     if found := sorted(found + bare):
-        listed = ", ".join(f"{rows[i]}" + f" ({named.get(i)!r})" * (i in named) for i in found[:6])
-        notes.append(f"left out as summaries: row {listed}" + ", ..." * (len(found) > 6))
+        listed = [f"{rows[i]} ({named[i]!r})" if i in named else f"{rows[i]}" for i in found[:6]]
+        more = ", ..." if len(found) > 6 else ""
+        notes.append(f"left out as summaries: row {', '.join(listed)}{more}")
     if kept:
         notes.append(f"kept {len(kept):,} row(s) such as {named[kept[0]]!r}, which are not sums")
     return found, notes
@@ -201,13 +202,13 @@ def _by_sum(sums: _Sums) -> list[int]:
     ):
         return [0]
     # Subtotals count only if they run through the whole column, perhaps up to a grand total.
-    for size in (n, last):
-        if size == last and not sums.equal(2 * values[last], total - values[last], n):
+    for size, grand in ((n, []), (last, [last])):
+        if grand and not sums.equal(2 * values[last], total - values[last], n):
             continue
         if found := _chain(sums, values[:size]):
-            return found + [last] * (size == last)
+            return found + grand
         if found := _chain(sums, values[:size][::-1]):  # a pivot table puts each above its group
-            return sorted(size - 1 - i for i in found) + [last] * (size == last)
+            return sorted(size - 1 - i for i in found) + grand
     return []
 
 

@@ -154,7 +154,8 @@ class _Marker:
             work = read_submission(path, student, key)
         except Unmarkable as reason:
             return Result(reason.args[0], [reason.args[1]])
-        work.notes += [f"It was handed in as {path.name}"] * (path.stem != each.stem)
+        if path.stem != each.stem:
+            work.notes.append(f"It was handed in as {path.name}")
         files = _companions(place)
         digest = hashlib.sha256(
             json.dumps([self.library, self.seconds, key, asdict(work)]).encode()

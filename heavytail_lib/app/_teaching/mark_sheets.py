@@ -34,7 +34,7 @@ def _as_text(value: object) -> str:
     if isinstance(value, int | float):
         return f"{value:g}"
     text = "".join(letter if letter.isprintable() else " " for letter in str(value))
-    return "'" * text.lstrip().startswith(_FORMULA_STARTS) + text
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
 def _version(answer: str) -> str:

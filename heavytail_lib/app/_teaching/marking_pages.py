@@ -99,9 +99,12 @@ def feedback_page(student: str, sets: Sequence[Marked]) -> bytes:
         ]
         for question in marked.questions.written:
             if mark := marked.written.get(question.name):
-                comment = mark.comment or "no written answer" * (not result.answers[question.name])
+                comment = mark.comment or (
+                    "" if result.answers[question.name] else "no written answer"
+                )
                 lines.append(_line(question.title, _share(mark.marks, question), comment))
-        parts += ["<table>", *lines, "</table>"] * bool(lines)
+        if lines:
+            parts += ["<table>", *lines, "</table>"]
     return _page(f"Feedback for {student}", parts)
 
 
@@ -116,7 +119,7 @@ def written_page(stem: str, copies: Sequence[Marked]) -> bytes:
             f'<div class="beside"><aside><h3>Model answer</h3>{_prose(question.model)}',
             f"<h3>Rubric, out of {question.out_of}</h3>{_prose(question.rubric)}</aside><div>",
             *(_answer(copy, question) for copy in answered),
-            f"<p>No answer from: {escape(', '.join(silent))}</p>" * bool(silent),
+            f"<p>No answer from: {escape(', '.join(silent))}</p>" if silent else "",
             "</div></div>",
         ]
     return _page(f"Written answers to {stem}", parts, _SCRIPTS)
@@ -125,12 +128,12 @@ def written_page(stem: str, copies: Sequence[Marked]) -> bytes:
 def _answer(copy: Marked, question: Question) -> str:
     name, result = question.name, copy.result
     mark = copy.written[name]
-    state = _share(mark.marks, question) + ", but changed since" * mark.changed
+    state = _share(mark.marks, question) + (", but changed since" if mark.changed else "")
     figures = "".join(
         f'<img alt="The student\'s figure" src="data:image/png;base64,{escape(picture)}">'
         for picture in result.figures[name]
     )
-    printed = f"<pre>{escape(result.printed[name])}</pre>" * bool(result.printed[name])
+    printed = f"<pre>{escape(result.printed[name])}</pre>" if result.printed[name] else ""
     return (
         f"<article><h3>{escape(copy.student)}: {state}</h3>"
         f'<p class="text">{escape(result.answers[name])}</p>{printed}{figures}</article>'

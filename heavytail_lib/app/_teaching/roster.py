@@ -38,7 +38,7 @@ def read_roster(
         elif reason := _why_unsafe(student):
             faults.append(f"row {row}: {student!r} cannot name a folder, as it {reason}")
     if faults:
-        more = [f"and {len(faults) - _MOST_SHOWN} more"] * (len(faults) > _MOST_SHOWN)
+        more = [f"and {len(faults) - _MOST_SHOWN} more"] if len(faults) > _MOST_SHOWN else []
         lines = [f"{file} needs mending, so nothing was written:", *faults[:_MOST_SHOWN], *more]
         raise CommandError("\n  ".join(lines))
     if not students:
@@ -59,7 +59,8 @@ def _id_column(
         for name in () if column else _OTHER_HEADERS:
             with suppress(ValueError):
                 return read(name)
-        remedy = "; name the column of IDs with --column" * ("column" in str(error) and not column)
+        unnamed = "column" in str(error) and not column
+        remedy = "; name the column of IDs with --column" if unnamed else ""
         raise CommandError(f"{file}: {error}{remedy}") from None
 
 

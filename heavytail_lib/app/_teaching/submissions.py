@@ -43,7 +43,7 @@ def find_notebook(folder: Path, stem: str) -> Path:
         return near[0]
     names = ", ".join(path.name for path in near)
     raise Unmarkable(
-        "missing", f"There is no {exact.name}" + f"; rename one of {names}" * bool(near)
+        "missing", f"There is no {exact.name}" + (f"; rename one of {names}" if near else "")
     )
 
 
@@ -77,7 +77,8 @@ def read_submission(path: Path, student: str, key: NotebookNode) -> Submission:
         raise Unmarkable("wrong set", f"{path.name} is not a copy of {', '.join(expected)}")
 
     work, place = Submission(), key.cells[0].id
-    work.notes += ["It was made from the key, with --solutions"] * bool(stamp.get("solutions"))
+    if stamp.get("solutions"):
+        work.notes.append("It was made from the key, with --solutions")
     for name, kind, text in cells:
         place = name if name in own else place
         if name not in own or is_solution(own[name]):

@@ -97,7 +97,7 @@ def test_the_flag_changes_the_analysis(command, flag, folder, capsys, monkeypatc
 
     def outcome(options):
         words = [word for pair in options.items() for word in pair if word]
-        main([command, file, *words, *["--json"] * (command == "estimate")])
+        main([command, file, *words, *(["--json"] if command == "estimate" else [])])
         printed = capsys.readouterr()
         assert printed.out, printed.err
         found = json.loads(printed.out)

@@ -56,7 +56,7 @@ def stale_after(pages, monkeypatch):
     def edit(name):
         read = type(PACKAGE).read_bytes
         monkeypatch.setattr(
-            type(PACKAGE), "read_bytes", lambda p: read(p) + b"# edited" * (p == PACKAGE / name)
+            type(PACKAGE), "read_bytes", lambda p: b"# edited" if p == PACKAGE / name else read(p)
         )
         return {p for p, n in pages[0].items() if dependencies.fingerprint(p, n) != pages[1][p]}
 

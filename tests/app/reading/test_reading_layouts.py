@@ -184,7 +184,9 @@ STOPS = {
 @pytest.mark.parametrize("name", STOPS)
 def test_a_stop_names_an_option_that_works(file, name, monkeypatch, capsys):
     content, expected = STOPS[name]
-    arguments = ["estimate", str(file(content))] + ["--column", "2"] * content.startswith(MONTHLY)
+    arguments = ["estimate", str(file(content))]
+    if content.startswith(MONTHLY):
+        arguments += ["--column", "2"]
     assert main(arguments) == 1
     option = re.search(r"--[a-z]+[ =][^\s,]+", capsys.readouterr().err)[0]
 

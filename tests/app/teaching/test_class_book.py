@@ -83,8 +83,10 @@ def test_a_set_keeps_its_problems_and_nothing_of_its_solutions(source):
     whole = "\n".join(cell.source for cell in notebook.cells)
     for cell in notebook.cells:
         if cell.cell_type == "code" and "ProblemSet(" not in cell.source:
-            cell.outputs = [nbformat.v4.new_output("stream", text="an answer")] * (
-                "parameters" not in cell.metadata.get("tags", [])
+            cell.outputs = (
+                [nbformat.v4.new_output("stream", text="an answer")]
+                if "parameters" not in cell.metadata.get("tags", [])
+                else []
             )
     cells = without_solutions(f"coursework/{source.stem}", notebook).cells
     shown = "\n".join(cell.source for cell in cells)
