@@ -46,7 +46,6 @@ sphinx:
     default_role: code
     math_numfig: true
     nb_merge_streams: true
-    math_numsep: .
     numfig_format: {figure: Figure %s, table: Table %s}
     napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_rtype: false

@@ -33,7 +33,7 @@ resamples = 1000  # Small portfolios drawn from the data {min: 10, quick: 200}
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 origin = None  # Where the data start, such as a deductible; by default 1, or 0 for your data
 levels = [
     0.5,

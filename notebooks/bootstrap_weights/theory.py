@@ -33,7 +33,7 @@ seed = 2000  # Root of the random streams
 file = ""  # Your own data file; empty for the floods of the Nidd
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 level = 0.9  # The level of the quantile {min: 0.01, max: 0.99}
 
 # %% tags=["hide-input"]

@@ -34,7 +34,7 @@ seed = 1982  # Root of the random streams
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 level = 0.75  # The level of the estimate from the data {min: 0.01, max: 0.99}
 sample_size = 100  # How many of the data a small sample holds {min: 10, max: 2000}
 bandwidth = 0.07  # The bandwidth of the kernel estimates by hand {min: 0.02, max: 0.2}

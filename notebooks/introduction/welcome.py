@@ -31,7 +31,7 @@ seed = 1  # Root of the random streams
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 level = 0.999  # The level of the quantile {min: 0.5, max: 0.99999}
 
 # %% tags=["remove-input"]

@@ -31,7 +31,7 @@ seed = 2005  # Root of the random streams
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 threshold = None  # The threshold for the data; by default 10, or as far into your data
 
 # %% tags=["hide-input"]

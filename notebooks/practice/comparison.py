@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Which estimator?
 #
@@ -27,7 +41,7 @@ distributions = [
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # Options for an ambiguous file, such as "sheet=2024 decimal=,"
+reading = ""  # Options for an ambiguous file, such as "sheet 2024"
 
 # %% tags=["hide-input"]
 import warnings

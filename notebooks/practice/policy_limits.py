@@ -29,7 +29,7 @@ seed = 19  # Root of the random streams
 file = ""  # Your own uncapped losses, which the page will cap; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # Options for an ambiguous file, such as "sheet=2024 decimal=,"
+reading = ""  # Options for an ambiguous file, such as "sheet 2024"
 k = None  # Order statistics above the anchor; by default 100, or as large a share {whole: true, min: 5}
 level = 0.999  # The level of the quantile {min: 0.95, max: 0.99999}
 

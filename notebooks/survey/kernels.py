@@ -33,7 +33,7 @@ seed = 104  # Root of the random streams
 file = ""  # Your own data file; empty for the eruptions of Old Faithful
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 kernel = "gaussian"  # The kernel of the pictures of data {choices: [gaussian, epanechnikov, biweight, triweight, uniform]}
 bandwidth = None  # First bandwidth; by default the interquartile range over 15 {above: 0}
 bandwidth_rule = "silverman"  # For the heavy tail {choices: [silverman, cross_validation, isj]}

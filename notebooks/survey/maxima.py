@@ -31,7 +31,7 @@ seed = 102  # Root of the random streams
 file = ""  # Your own data file; empty for the sea levels at Port Pirie
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 block_size = 1  # Values in each block; 1 if the data are maxima already {min: 1}
 period = 1000  # The longest return period, in blocks {min: 2, max: 1000000}
 

@@ -32,7 +32,7 @@ seed = 107  # Root of the random streams
 file = ""  # Your own file of losses, or of returns with tail lower; empty for the losses on the DAX and the FTSE
 column = ""  # Two or more of its columns, as "A, B"
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 level = 0.995  # The level of the shortfall {min: 0.92, max: 0.9999}
 
 # %% tags=["hide-input"]

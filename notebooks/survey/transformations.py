@@ -31,7 +31,7 @@ seed = 105  # Root of the random streams
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 origin = None  # Where the data start, such as a deductible; by default 1, or 0 for your data
 bandwidth = 0.3  # The bandwidth on the log scale {min: 0.001, max: 10}
 level = 0.999  # The level of the value at risk {min: 0.5, max: 0.99999}

@@ -33,7 +33,7 @@ seed = 106  # Root of the random streams
 file = ""  # Your own file of losses in time order, or of returns with tail lower; empty for the losses on BMW shares
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
-reading = ""  # How to read the file, such as "sheet=2024 decimal=," or "prices"
+reading = ""  # How to read the file, such as "sheet 2024" or "prices"
 level = 0.99  # The level of the forecasts in the pictures {min: 0.92, max: 0.9999}
 
 # %% tags=["hide-input"]

@@ -1,11 +1,15 @@
 """What must hold of the book's sources, without executing them."""
 
+import ast
+import re
 import subprocess
 import sys
 
 import jupytext
 import nbformat
+import papermill
 import pytest
+from public_api import MODULES, exported
 
 from heavytail_lib.app._building.notebook_pairs import cells_of
 from heavytail_lib.study._pages.book_sources import book_pages, page_names, page_path
@@ -24,6 +28,35 @@ def test_each_pair_is_in_step_and_has_no_outputs(page):
     notebook = nbformat.read(page_path(page).with_suffix(".ipynb"), 4)
     assert cells_of(notebook) == cells_of(jupytext.read(page_path(page))), "run jupytext --sync"
     assert not any(cell.get("outputs") for cell in notebook.cells)
+
+
+@pytest.mark.parametrize("page", page_names())
+def test_plain_papermill_sees_every_parameter(page):
+    seen = papermill.inspect_notebook(str(page_path(page).with_suffix(".ipynb")))
+    defaults = {name: ast.literal_eval(entry["default"]) for name, entry in seen.items()}
+    assert defaults == {name: p.default for name, p in parameters_of(page).items()}
+
+
+def names_from_the_library(code):
+    """Yield each dotted name that some code imports from the library, or takes from ``ht``."""
+    for node in ast.walk(ast.parse(code)):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "ht":
+            yield f"heavytail_lib.{node.attr}"
+
+
+@pytest.mark.parametrize("page", page_names())
+def test_a_page_uses_only_public_names(page):
+    code = page_path(page).read_text("utf-8")
+    public = {*MODULES, *(f"{module}.{name}" for module, name, _ in exported())}
+    used = {name for name in names_from_the_library(code) if name.startswith("heavytail_lib")}
+    assert used and used <= public
+    assert not [
+        n.attr for n in ast.walk(ast.parse(code)) if re.match("_[a-z]", getattr(n, "attr", ""))
+    ]
 
 
 def test_every_page_is_in_the_book():

@@ -12,13 +12,16 @@ from importlib import metadata
 
 import numpy as np
 import pytest
+import yaml
 from numpy.typing import ArrayLike
 from public_api import MODULES, callables
 
+import heavytail_lib as ht
 from heavytail_lib.study._pages.book_sources import PACKAGE
 
 CHECKOUT = PACKAGE.parent
 PROJECT = tomllib.loads((CHECKOUT / "pyproject.toml").read_text("utf-8"))["project"]
+CITATION = yaml.safe_load((CHECKOUT / "CITATION.cff").read_text("utf-8"))
 
 
 def names(requirements):
@@ -56,6 +59,18 @@ def test_every_imported_package_is_declared_and_locked(folder, extras):
     assert declared <= names(
         re.findall(r"^\w.*", (CHECKOUT / "requirements.lock").read_text(), re.M)
     )
+
+
+def test_the_version_is_kept_in_one_place_and_is_past_the_first_releases():
+    assert "version" in PROJECT["dynamic"] and metadata.version("heavytail") == ht.__version__
+    assert tuple(map(int, ht.__version__.split("."))) > (0, 1, 0)
+    assert "version" not in CITATION
+
+
+def test_the_citation_file_sends_the_reader_to_the_five_papers():
+    bibliography = re.sub("[{}]", "", (CHECKOUT / "book/references.bib").read_text("utf-8"))
+    titles = re.findall(r"^  title = (.*),$", bibliography, re.M)[:5]
+    assert sorted(each["title"] for each in CITATION["references"]) == sorted(titles)
 
 
 def test_every_public_module_is_known_to_the_tests():
@@ -107,5 +122,7 @@ def test_estimate_needs_only_numpy_and_scipy_and_other_commands_say_what_they_la
     done = heavytail("estimate", "x.csv", "--json")
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["n"] == 300
+    done = heavytail("estimate", "x.csv", "--per-year", "12", "--return-period", "50")
+    assert done.returncode == 0 and "Observed for 25 years" in done.stdout
     done = heavytail("build")
     assert done.returncode == 1 and re.fullmatch(r"heavytail: this needs \w+; .*\n", done.stderr)
