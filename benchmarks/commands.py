@@ -44,9 +44,7 @@ def row(task, command, most_seconds=None, most_gigabytes=4):
     return {
         "Task": task,
         "Seconds": f"{seconds:.1f}" if seconds < 10 else f"{seconds:.0f}",
-        "Target": str(most_seconds or ""),
         "Peak GB": f"{gigabytes:.1f}",
-        "Limit": str(most_gigabytes),
         "Outcome": "met" if within else "MISSED",
     }
 
@@ -54,7 +52,7 @@ def row(task, command, most_seconds=None, most_gigabytes=4):
 def rows():
     with tempfile.TemporaryDirectory() as scratch:
         build = [*HEAVYTAIL, "build", "--jobs", "2", "--out", f"{scratch}/book"]
-        yield row("The book from cold, quick profile", build)
+        yield row("The first build, quick profile", build)
         yield row("The book with nothing changed", build, 30)
         yield row("The tests", [sys.executable, "-m", "pytest", "-q", "-n2", "--dist=loadfile"])
         data, x = f"{scratch}/losses.csv", np.random.default_rng(1).pareto(2, 10**7)

@@ -40,10 +40,9 @@ def rows():
         marking = seconds(lambda: heavytail("grade", "class", "--jobs", "2"))
         assert Path(scratch, "marks.csv").read_text().count(",marked,10,10,") == COPIES
     yield {
-        "Task": f"`grade` on {COPIES} keys of Set {SET}",
+        "Task": f"`grade` on {COPIES} solved copies of Set {SET}",
         "Seconds": f"{marking:.0f}",
         "Only running them": f"{plain:.0f}",
         "Ratio": f"{marking / plain:.2f}",
-        "Target": f"at most {MOST}",
         "Outcome": "met" if marking <= MOST * plain else "MISSED",
     }

@@ -1,4 +1,7 @@
-"""Run the benchmarks named on the command line, or all of them, and print Markdown tables."""
+"""Run the benchmarks named on the command line, or all of them, and print Markdown tables.
+
+A row whose outcome is not "met" is named at the end, and makes the exit status 1.
+"""
 
 import importlib
 import os
@@ -17,16 +20,19 @@ def main() -> int:
     names = sys.argv[1:] or PEERS + OTHERS
     if unknown := set(names) - {*PEERS, *OTHERS}:
         sys.exit(f"no benchmark {unknown.pop()!r}; the choices are {', '.join(PEERS + OTHERS)}")
-    header, outcomes = [], set()
+    header, failures = [], []
     for name in names:
         module = importlib.import_module(name)
         for row in map(measure, module.comparisons()) if name in PEERS else module.rows():
+            if (outcome := row.pop("Outcome")) != "met":
+                failures.append(f"{name}, {next(iter(row.values()))}: {outcome}")
             if list(row) != header:
                 header = list(row)
                 print("\n| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
             print("| " + " | ".join(row.values()) + " |", flush=True)
-            outcomes.add(row["Outcome"])
-    return int(not outcomes <= {"met", "level", ""})
+    for failure in failures:
+        print(failure, file=sys.stderr)
+    return 1 if failures else 0
 
 
 if __name__ == "__main__":

@@ -138,7 +138,7 @@ page.claim(errors["auto"] < 0.85 * errors["sample"], "The tail model has the sma
 # A paper's chapter has two pages. The first teaches the method, and ends with solved exercises. The
 # second replicates the paper's study, and can be skipped on a first reading. Keep the
 # [notation](../../book/notation) and the [glossary](../../book/glossary) at hand, and see the
-# [manual](../../book/manual) to run it all yourself.
+# [manual](../../book/manual) to run it all yourself. The references begin with [how to cite](../../book/references) the book and its five sources.
 
 # %% tags=["remove-input"]
 page.finish()

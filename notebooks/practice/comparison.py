@@ -428,7 +428,9 @@ page.glue("runner_up", overall.drop("auto").idxmin())
 page.glue("runner_up_overall", overall.drop("auto").min(), ".2f")
 page.glue("auto_worst", worst["auto"], ".2f")
 page.glue("auto_worst_law", by_law.loc["auto"].idxmax())
-page.claim(overall["auto"] < 1.1 * overall.min(), "The default is level with the best overall")
+page.claim(
+    overall["auto"] < 1.1 * overall.min(), "The default is within a tenth of the best overall"
+)
 page.claim(
     lambda: by_law.loc[HILL_TYPE[:3], ["Burr", "Fréchet"]] < 1,
     "Hill-type methods win on power laws",

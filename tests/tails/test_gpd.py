@@ -80,7 +80,8 @@ def test_fit_passes_smoothly_through_shape_zero():
 
 def test_pwm_equals_the_l_moment_formula():
     y = stats.genpareto(0.1).rvs(60, random_state=3)
-    first, second = stats.lmoment(y, [1, 2])
+    # The second L-moment is half the mean distance between two different values.
+    first, second = y.mean(), np.abs(y[:, None] - y).sum() / (2 * y.size * (y.size - 1))
     fit = ht.fit_gpd(y, threshold=0, method="pwm")
     assert fit.shape == pytest.approx(2 - first / second)
     assert fit.scale == pytest.approx(first * (first / second - 1))
