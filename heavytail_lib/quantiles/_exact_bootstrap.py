@@ -73,6 +73,24 @@ def bootstrap_moments(x: ArrayLike, ranks: ArrayLike, *, axis: int = LAST_AXIS) 
         The ``mean``, ``variance`` and ``covariance`` for each sample. A single rank counts as a
         sequence of one.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    three_weight_quantile : A quantile estimate whose weights are chosen from these moments.
+    harrell_davis_standard_error : The standard error of a smoothed quantile, by the jackknife.
+
+    References
+    ----------
+    Brodin (2005, Paper II) uses these moments to choose the weights of a quantile estimator.
+
+    - Hutson and Ernst (2000). The exact bootstrap mean and variance of an L-estimator.
+      Cited through Brodin (2005).
+    - Brodin (2005). Contributions to Quantile Estimation.
+
     Examples
     --------
     The four resamples of (0, 1) have maxima 0, 1, 1 and 1.
@@ -126,6 +144,24 @@ def three_weight_quantile(
     -------
     float or ndarray
         An estimate for each sample and level.
+
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    harrell_davis : An average of all the values, which usually gains more.
+    bootstrap_moments : The exact bootstrap moments from which the weight is chosen.
+
+    References
+    ----------
+    The estimator is from Paper II of Brodin (2005). The exact bootstrap is Hutson and Ernst's.
+
+    - Brodin (2005). Contributions to Quantile Estimation.
+    - Hutson and Ernst (2000). The exact bootstrap mean and variance of an L-estimator.
+      Cited through Brodin (2005).
 
     Examples
     --------

@@ -52,6 +52,25 @@ def harrell_davis(
     float or ndarray
         An estimate for each sample and level.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    harrell_davis_standard_error : How much this estimate varies from sample to sample.
+    champernowne_quantile : An average that one huge loss cannot dominate.
+    value_at_risk : For an interval, or for a level beyond the data.
+
+    References
+    ----------
+    Brodin (2005, Paper I) studies the estimator and its correction for bias.
+
+    - Harrell and Davis (1982). A new distribution-free quantile estimator.
+      Cited through Brodin (2005).
+    - Brodin (2005). Contributions to Quantile Estimation.
+
     Examples
     --------
     >>> import heavytail_lib as ht
@@ -85,6 +104,24 @@ def harrell_davis_standard_error(
     -------
     float or ndarray
         A standard error for each sample and level.
+
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    harrell_davis : The estimate that this standard error belongs to.
+    value_at_risk : For an interval that holds whatever the law, with ``method="harrell_davis"``.
+
+    References
+    ----------
+    The source is that of the estimator. The book's page ``harrell_davis/theory`` explains the
+    jackknife.
+
+    - Harrell and Davis (1982). A new distribution-free quantile estimator.
+      Cited through Brodin (2005).
 
     Examples
     --------
@@ -130,6 +167,24 @@ def double_harrell_davis(
     -------
     float or ndarray
         An estimate for each sample and level.
+
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    harrell_davis : One round of smoothing, which is safer in a heavy tail.
+    kernel_harrell_davis : A second round of smoothing whose width you can set.
+
+    References
+    ----------
+    The estimator is from Paper I of Brodin (2005), written with Albin.
+
+    - Brodin (2005). Contributions to Quantile Estimation.
+    - Harrell and Davis (1982). A new distribution-free quantile estimator.
+      Cited through Brodin (2005).
 
     Examples
     --------
@@ -179,6 +234,27 @@ def kernel_harrell_davis(
     -------
     float or ndarray
         An estimate for each sample and level.
+
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    harrell_davis : A narrower average that needs no bandwidth.
+    reference_bandwidth : A bandwidth for a family of laws other than the normal.
+
+    References
+    ----------
+    The estimator is from Paper I of Brodin (2005), written with Albin. Its bandwidth is Sheather
+    and Marron's.
+
+    - Brodin (2005). Contributions to Quantile Estimation.
+    - Harrell and Davis (1982). A new distribution-free quantile estimator.
+      Cited through Brodin (2005).
+    - Sheather and Marron (1990). Kernel quantile estimators.
+      Cited through Sayah, Yahia and Necir (2010).
 
     Examples
     --------

@@ -41,6 +41,18 @@ def amse_bandwidth(n: int, curvature: ArrayLike, *, kernel: str = "epanechnikov"
     float or ndarray
         Bandwidths on the scale of levels.
 
+    See Also
+    --------
+    reference_bandwidth : This bandwidth for a law fitted to data, when the true one is unknown.
+    kernel_quantile : The estimator that takes this bandwidth.
+
+    References
+    ----------
+    - Sheather and Marron (1990). Kernel quantile estimators.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Sayah, Yahia and Necir (2010). Champernowne transformation in kernel quantile estimation for
+      heavy-tailed distributions.
+
     Examples
     --------
     The exponential law has curvature 1 / (1 - p).
@@ -94,6 +106,28 @@ def kernel_quantile(
     float or ndarray
         An estimate for each sample and level.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    champernowne_quantile : The same average on a bounded scale, for heavy-tailed losses.
+    harrell_davis : An average that needs no bandwidth.
+    reference_bandwidth : A bandwidth for a family of laws that you name.
+
+    References
+    ----------
+    The estimator is Parzen's, and the formula for its best bandwidth is Sheather and Marron's.
+
+    - Parzen (1979). Nonparametric statistical data modeling.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Sheather and Marron (1990). Kernel quantile estimators.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Sayah, Yahia and Necir (2010). Champernowne transformation in kernel quantile estimation for
+      heavy-tailed distributions.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -143,6 +177,30 @@ def champernowne_quantile(
     -------
     float or ndarray
         An estimate for each sample and level.
+
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    kernel_quantile : The same average with no transformation, for data of any sign.
+    fit_champernowne : The fitted law that transforms the data.
+    value_at_risk : For an interval, or for a level beyond the data.
+
+    References
+    ----------
+    Sayah, Yahia and Necir apply Parzen's estimator after the transformation of Buch-Larsen and
+    others.
+
+    - Sayah, Yahia and Necir (2010). Champernowne transformation in kernel quantile estimation for
+      heavy-tailed distributions.
+    - Parzen (1979). Nonparametric statistical data modeling.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Buch-Larsen, Nielsen, Guillén and Bolancé (2005). Kernel density estimation for heavy-tailed
+      distributions using the Champernowne transformation.
+      Cited through Sayah, Yahia and Necir (2010).
 
     Examples
     --------

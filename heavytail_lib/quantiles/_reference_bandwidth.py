@@ -53,6 +53,25 @@ def reference_bandwidth(
     float or ndarray
         A bandwidth, on the scale of levels, for each sample and level.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    amse_bandwidth : The same formula, when you know the curvature of the quantile function.
+    kernel_quantile : An estimator that takes this bandwidth.
+    kernel_harrell_davis : The estimator that uses this bandwidth by default.
+
+    References
+    ----------
+    The formula is Sheather and Marron's. The rule of `clip` is from Brodin (2005, Paper I).
+
+    - Sheather and Marron (1990). Kernel quantile estimators.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Brodin (2005). Contributions to Quantile Estimation.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht

@@ -33,6 +33,22 @@ def sample_quantile(x: ArrayLike, level: ArrayLike, *, axis: int = LAST_AXIS) ->
     float or ndarray
         An estimate for each sample and level.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    harrell_davis : A smoother estimate, if about 5 or more values lie above the quantile.
+    value_at_risk : For an interval, or for a level beyond the data.
+
+    References
+    ----------
+    This is the definition against which Brodin (2005, Paper I) compares smoother estimators.
+
+    - Brodin (2005). Contributions to Quantile Estimation.
+
     Examples
     --------
     >>> import heavytail_lib as ht
