@@ -198,6 +198,23 @@ def silverman_bandwidth(
     float or ndarray
         A bandwidth for each sample.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    isj_bandwidth : A better rule when the law is skewed or has several modes.
+    kernel_density : The estimator that takes this bandwidth.
+
+    References
+    ----------
+    - Silverman (1986). Density Estimation for Statistics and Data Analysis.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+
     Examples
     --------
     >>> import heavytail_lib as ht
@@ -232,6 +249,25 @@ def cross_validation_bandwidth(
     -------
     float or ndarray
         A bandwidth for each sample.
+
+    Warns
+    -----
+    FitWarning
+        If the score has no minimum, so that Silverman's bandwidth is returned.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    isj_bandwidth : A steadier rule that also assumes no normal law.
+    kernel_density : The estimator that takes this bandwidth.
+
+    References
+    ----------
+    The score is equation (30) of Rached and Larsson (2019).
+
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
 
     Examples
     --------
@@ -270,6 +306,26 @@ def isj_bandwidth(
     -------
     float or ndarray
         A bandwidth for each sample.
+
+    Warns
+    -----
+    FitWarning
+        If the equation has no root, so that Silverman's bandwidth is returned.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    silverman_bandwidth : A simple formula for data that are close to normal.
+    cross_validation_bandwidth : A rule that minimises an estimate of the squared error.
+    kernel_density : The estimator that uses this bandwidth by default.
+
+    References
+    ----------
+    - Botev, Grotowski and Kroese (2010). Kernel density estimation via diffusion.
+      Cited through Rached and Larsson (2019).
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
 
     Examples
     --------

@@ -39,6 +39,21 @@ def cdf_distances(
     absolute, squared : float or ndarray
         :math:`L_1` and :math:`L_2`.
 
+    See Also
+    --------
+    fit_kernel_cdf : An estimated cdf to compare with the true one.
+    raw_kernel_cdf : Estimates for many samples at once, as in a simulation.
+
+    References
+    ----------
+    Bolancé, Bahraoui and Alemany use the two distances, on a grid from the map of Clements, Hurn
+    and Lindsay.
+
+    - Bolancé, Bahraoui and Alemany (2015). Estimating extreme value cumulative distribution
+      functions using bias-corrected kernel approaches.
+    - Clements, Hurn and Lindsay (2003). Möbius-like mappings and their use in kernel density
+      estimation. Cited through Bolancé, Bahraoui and Alemany (2015).
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht

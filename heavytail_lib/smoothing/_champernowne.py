@@ -45,6 +45,19 @@ class Champernowne:
     on_boundary : bool or ndarray
         After a fit, whether it stopped at the largest offset or the smallest exponent allowed.
 
+    See Also
+    --------
+    fit_champernowne : Estimate the parameters from data.
+    GPD : A law for the tail alone, above a threshold.
+
+    References
+    ----------
+    - Buch-Larsen, Nielsen, Guillén and Bolancé (2005). Kernel density estimation for heavy-tailed
+      distributions using the Champernowne transformation.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Sayah, Yahia and Necir (2010). Champernowne transformation in kernel quantile estimation for
+      heavy-tailed distributions.
+
     Examples
     --------
     >>> import heavytail_lib as ht
@@ -158,6 +171,25 @@ def fit_champernowne(
     -------
     Champernowne
         The fitted law, with array parameters for a matrix of samples.
+
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    champernowne_quantile : Quantiles from the data, smoothed on the scale of this law.
+    fit_transformed_kernel : A density and a cdf that correct this law by a kernel.
+    fit_gpd : A fit to the tail alone, which the body of the data does not affect.
+
+    References
+    ----------
+    - Buch-Larsen, Nielsen, Guillén and Bolancé (2005). Kernel density estimation for heavy-tailed
+      distributions using the Champernowne transformation.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Sayah, Yahia and Necir (2010). Champernowne transformation in kernel quantile estimation for
+      heavy-tailed distributions.
 
     Examples
     --------

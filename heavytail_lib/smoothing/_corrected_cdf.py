@@ -210,6 +210,12 @@ def fit_kernel_cdf(
     KernelCdf
         With ``cdf``, ``sf``, ``quantile`` and ``raw_cdf``.
 
+    See Also
+    --------
+    raw_kernel_cdf : The formula with no repairs, for many samples at once.
+    fit_transformed_kernel : An estimate that has a density too, but no correction for bias.
+    value_at_risk : For an interval, or for a level beyond the data.
+
     Notes
     -----
     The paper's five estimators are ``raw_cdf`` with these options.
@@ -221,6 +227,19 @@ def fit_kernel_cdf(
     ``"champernowne"``                        BCTKE
     ``"double"``        DTKE                  BCDTKE
     ==================  ====================  ==================
+
+    References
+    ----------
+    Bolancé, Bahraoui and Alemany join the tangents of Kim and others to the double transformation
+    of Alemany and others. The three repairs are this project's own, and the book's page
+    ``bias_corrected_cdf/theory`` explains them.
+
+    - Bolancé, Bahraoui and Alemany (2015). Estimating extreme value cumulative distribution
+      functions using bias-corrected kernel approaches.
+    - Kim, Kim, Park and Lee (2006). A bias reducing technique in kernel distribution function
+      estimation. Cited through Bolancé, Bahraoui and Alemany (2015).
+    - Alemany, Bolancé and Guillén (2013). A nonparametric approach to calculating value-at-risk.
+      Cited through Bolancé, Bahraoui and Alemany (2015).
 
     Examples
     --------

@@ -54,6 +54,26 @@ def kernel_cdf(
     float or ndarray
         The other axes of `x`, followed by those of `at`.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_kernel_cdf : A bias-corrected cdf that never falls, with its quantiles.
+    double_transformed_cdf : A cdf for heavy-tailed losses, which goes on beyond the data.
+    kernel_density : The density in place of the cdf.
+
+    References
+    ----------
+    Rached and Larsson present the estimator. The tangents are those of Kim and others.
+
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+    - Kim, Kim, Park and Lee (2006). A bias reducing technique in kernel distribution function
+      estimation. Cited through Bolancé, Bahraoui and Alemany (2015).
+
     Examples
     --------
     >>> import heavytail_lib as ht

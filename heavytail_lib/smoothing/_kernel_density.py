@@ -115,6 +115,33 @@ def kernel_density(
     float or ndarray
         The other axes of `x`, followed by those of `at`.
 
+    Warns
+    -----
+    FitWarning
+        If the rule finds no bandwidth, so that Silverman's is used.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_transformed_kernel : A density for skewed or heavy-tailed data.
+    kernel_cdf : The cdf in place of the density.
+    isj_bandwidth : The bandwidth that the default rule chooses.
+
+    References
+    ----------
+    Rached and Larsson present the estimator. The others give the default bandwidth, `support` and
+    `adaptive`, in that order.
+
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+    - Botev, Grotowski and Kroese (2010). Kernel density estimation via diffusion.
+      Cited through Rached and Larsson (2019).
+    - Jones (1993). Simple boundary correction for kernel density estimation.
+      Not consulted.
+    - Abramson (1982). On bandwidth variation in kernel estimates: a square root law.
+      Not consulted.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht

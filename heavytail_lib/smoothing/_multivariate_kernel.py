@@ -174,6 +174,23 @@ def fit_multivariate_kernel(
     MultivariateKernel
         With ``pdf`` and ``sample``. Draws give the law of any portfolio.
 
+    See Also
+    --------
+    fit_transformed_kernel : A transformation kernel estimate for one variable.
+    value_at_risk : The risk of one fixed portfolio, from its own losses and with no joint law.
+
+    References
+    ----------
+    Rached and Larsson propose such an estimator as future work. The construction is this project's
+    own, and the book's page ``survey/portfolios`` derives it. Buch-Larsen and others give the
+    Champernowne transformation.
+
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+    - Buch-Larsen, Nielsen, Guillén and Bolancé (2005). Kernel density estimation for heavy-tailed
+      distributions using the Champernowne transformation.
+      Cited through Sayah, Yahia and Necir (2010).
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht

@@ -49,6 +49,28 @@ def raw_kernel_cdf(
     float or ndarray
         The other axes of `x`, followed by those of `at`.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_kernel_cdf : A proper cdf and its quantiles, for one sample of real data.
+    cdf_distances : How far these estimates lie from the true cdf.
+
+    References
+    ----------
+    Bolancé, Bahraoui and Alemany join the tangents of Kim and others to the double transformation
+    of Alemany and others.
+
+    - Bolancé, Bahraoui and Alemany (2015). Estimating extreme value cumulative distribution
+      functions using bias-corrected kernel approaches.
+    - Kim, Kim, Park and Lee (2006). A bias reducing technique in kernel distribution function
+      estimation. Cited through Bolancé, Bahraoui and Alemany (2015).
+    - Alemany, Bolancé and Guillén (2013). A nonparametric approach to calculating value-at-risk.
+      Cited through Bolancé, Bahraoui and Alemany (2015).
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht

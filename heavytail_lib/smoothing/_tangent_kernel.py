@@ -60,6 +60,18 @@ class TangentKernel:
     weight : float, optional
         The weight λ of each tangent. At 0 this is the Epanechnikov kernel itself, of order 2.
 
+    See Also
+    --------
+    fit_kernel_cdf : Estimate a proper cdf with this kernel.
+    kernel_cdf : Apply the tangents to another kernel, through ``tangent_weight``.
+
+    References
+    ----------
+    - Kim, Kim, Park and Lee (2006). A bias reducing technique in kernel distribution function
+      estimation. Cited through Bolancé, Bahraoui and Alemany (2015).
+    - Bolancé, Bahraoui and Alemany (2015). Estimating extreme value cumulative distribution
+      functions using bias-corrected kernel approaches.
+
     Examples
     --------
     >>> import heavytail_lib as ht

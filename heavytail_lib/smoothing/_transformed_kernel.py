@@ -243,6 +243,27 @@ def fit_transformed_kernel(
     TransformedKernel
         With ``pdf``, ``cdf``, ``sf`` and ``quantile``.
 
+    See Also
+    --------
+    fit_kernel_cdf : A cdf and quantiles with a correction for bias, but no density.
+    kernel_density : A density with no transformation, for data with light tails.
+    fit_gpd : A tail model, for levels beyond the data.
+
+    References
+    ----------
+    The first three sources give the double, Champernowne and Möbius maps, in that order. The book's
+    page ``survey/transformations`` gives the sources of the shifted power.
+
+    - Alemany, Bolancé and Guillén (2013). A nonparametric approach to calculating value-at-risk.
+      Cited through Bolancé, Bahraoui and Alemany (2015).
+    - Buch-Larsen, Nielsen, Guillén and Bolancé (2005). Kernel density estimation for heavy-tailed
+      distributions using the Champernowne transformation.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Clements, Hurn and Lindsay (2003). Möbius-like mappings and their use in kernel density
+      estimation. Cited through Bolancé, Bahraoui and Alemany (2015).
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -285,6 +306,29 @@ def double_transformed_cdf(
     -------
     float or ndarray
         The other axes of `x`, followed by those of `at`.
+
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_transformed_kernel : The same estimate for one sample, with its density and quantiles.
+    fit_kernel_cdf : A version with a correction for bias.
+    kernel_cdf : A cdf with no transformation, for data of any sign.
+
+    References
+    ----------
+    Alemany and others add the second transformation to that of Buch-Larsen and others.
+
+    - Alemany, Bolancé and Guillén (2013). A nonparametric approach to calculating value-at-risk.
+      Cited through Bolancé, Bahraoui and Alemany (2015).
+    - Buch-Larsen, Nielsen, Guillén and Bolancé (2005). Kernel density estimation for heavy-tailed
+      distributions using the Champernowne transformation.
+      Cited through Sayah, Yahia and Necir (2010).
+    - Bolancé, Bahraoui and Alemany (2015). Estimating extreme value cumulative distribution
+      functions using bias-corrected kernel approaches.
 
     Examples
     --------
