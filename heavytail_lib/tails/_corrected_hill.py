@@ -120,6 +120,27 @@ def second_order_parameters(x: ArrayLike, *, axis: int = LAST_AXIS) -> SecondOrd
     -------
     SecondOrder
 
+    Warns
+    -----
+    TiesWarning
+        If the upper half of the positive values has heavy ties or a lump.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    corrected_hill : The tail index, corrected with these parameters.
+    corrected_weissman : A high quantile, corrected with these parameters.
+    fit_exponential_regression : An estimate of ρ from the k largest values alone.
+
+    References
+    ----------
+    The source below uses the two parameters to correct Hill's estimator. The papers that estimate
+    them, named above, are not in the book's bibliography.
+
+    - Caeiro, Gomes and Pestana (2005). Direct reduction of bias of the classical Hill estimator.
+      Not consulted.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -152,6 +173,26 @@ def corrected_hill(
     Returns
     -------
     float or ndarray
+
+    Warns
+    -----
+    TiesWarning
+        If the upper half of the positive values has heavy ties or a lump.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    hill : The estimate with no correction.
+    second_order_parameters : The ρ, β and default k that are used.
+    corrected_weissman : Turn this index into a high quantile.
+
+    References
+    ----------
+    - Caeiro, Gomes and Pestana (2005). Direct reduction of bias of the classical Hill estimator.
+      Not consulted.
+    - Hill (1975). A simple general approach to inference about the tail of a distribution.
+      Cited through Rassoul (2015).
 
     Examples
     --------
@@ -200,6 +241,31 @@ def corrected_weissman(
     Returns
     -------
     float or ndarray
+
+    Warns
+    -----
+    TiesWarning
+        If the upper half of the positive values has heavy ties or a lump.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    weissman : The estimate with no correction, which also takes censored data.
+    corrected_hill : The corrected tail index alone.
+    value_at_risk : A quantile with an interval, for a tail that may not be heavy.
+
+    References
+    ----------
+    These give the corrections ``"index"``, ``"quantile"`` and ``"refined"``, in that order. Each
+    corrects the estimator of `weissman`.
+
+    - Caeiro, Gomes and Pestana (2005). Direct reduction of bias of the classical Hill estimator.
+      Not consulted.
+    - Gomes and Pestana (2007). A sturdy reduced-bias extreme quantile (VaR) estimator.
+      Not consulted.
+    - Allouche, El Methni and Girard (2023). A refined Weissman estimator for extreme quantiles.
+      Not consulted.
 
     Examples
     --------

@@ -195,6 +195,29 @@ def fit_cross_validated(
     TailCurve
         Its loss is the score. With order 2, ``on_boundary`` is common and gives no warning.
 
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    FitWarning
+        If the search for a single sample does not converge.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    weissman : The first-order power curve, with Hill's index and an anchor that you choose.
+    fit_second_order : The second-order power curve, fitted by likelihood.
+    drees_quantile : The curve for any tail, with parameters that you choose.
+
+    References
+    ----------
+    The method is from Paper III of Brodin (2005). Its curve for any tail extends that of Drees.
+
+    - Brodin (2005). Contributions to Quantile Estimation.
+    - Drees (2003). Extreme quantile estimation for dependent data, with applications to finance.
+      Cited through Brodin (2005).
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht

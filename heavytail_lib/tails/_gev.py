@@ -243,6 +243,33 @@ def fit_gev(maxima: ArrayLike, axis: int = LAST_AXIS) -> GEVFit:
         With ``shape`` (positive means heavy), ``scale`` and ``location``. Its quantiles are
         those of a block's maximum, and not of a single observation.
 
+    Warns
+    -----
+    TiesWarning
+        If a single sample has a lump of maxima at its least value.
+    FitWarning
+        If a single fit ends at the lowest or the highest shape allowed.
+    UsageWarning
+        If `maxima` is a DataFrame and `axis` is not given, since each row is then taken as a
+        sample.
+
+    See Also
+    --------
+    block_maxima : Take the maxima from a series.
+    fit_gpd : A fit to all the values above a threshold, and not only one in each block.
+    return_level : Return levels from the whole series, with an allowance for clusters.
+
+    References
+    ----------
+    The first two sources give the limit law that is fitted.
+
+    - Fisher and Tippett (1928). Limiting forms of the frequency distribution of the largest or
+      smallest member of a sample. Not consulted.
+    - Gnedenko (1943). Sur la distribution limite du terme maximum d'une série aléatoire.
+      Not consulted.
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -299,6 +326,22 @@ def block_maxima(x: ArrayLike, size: int, axis: int = LAST_AXIS) -> Array:
     -------
     ndarray
         The other axes of `x`, followed by an axis of blocks.
+
+    Warns
+    -----
+    UsageWarning
+        If the largest value is in the incomplete last block. Also if `x` is a DataFrame and `axis`
+        is not given.
+
+    See Also
+    --------
+    fit_gev : Fit a law to these maxima.
+    decluster : Find the peak of each cluster above a threshold, in place of fixed blocks.
+
+    References
+    ----------
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
 
     Examples
     --------

@@ -262,6 +262,36 @@ def fit_gpd(
         With ``shape``, ``scale`` and ``location`` (the threshold). Its quantiles and
         probabilities are those of `x`, and not of the excesses.
 
+    Warns
+    -----
+    TiesWarning
+        If there is a lump of nearly equal values above the threshold.
+    FitWarning
+        If a single fit is on the boundary, ends below the largest value, or has a shape too large
+        for its method.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    select_gpd_k : Choose k from the data.
+    mean_excess : Judge a threshold by eye.
+    value_at_risk : A quantile whose interval also allows for the choice of threshold and model.
+
+    References
+    ----------
+    Pickands gives the limit law that is fitted, and the next two sources the two methods of
+    weighted moments. For the two distances, see the references of `fit_perturbed_gpd`.
+
+    - Pickands (1975). Statistical inference using extreme order statistics.
+      Cited through Brodin (2005).
+    - Hosking and Wallis (1987). Parameter and quantile estimation for the generalized Pareto
+      distribution. Not consulted.
+    - Diebolt, Guillou and Rached (2007). Approximation of the distribution of excesses through a
+      generalized probability-weighted moments method. Not consulted.
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -322,6 +352,21 @@ def mean_excess(x: ArrayLike, threshold: ArrayLike) -> float | Array:
     -------
     float or ndarray
         In the shape of `threshold`.
+
+    See Also
+    --------
+    fit_gpd : Fit the tail above a threshold from which the mean excess is straight.
+    select_gpd_k : Choose the threshold automatically.
+
+    References
+    ----------
+    These sources give the GPD as the limit law of the excesses. The book's page
+    ``survey/thresholds`` derives the straight line from it.
+
+    - Balkema and de Haan (1974). Residual life time at great age.
+      Not consulted.
+    - Pickands (1975). Statistical inference using extreme order statistics.
+      Cited through Brodin (2005).
 
     Examples
     --------

@@ -98,6 +98,33 @@ def peng_mean(
     float or ndarray
         The other axes of `x`, followed by those of `k`.
 
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    InfiniteMeanWarning
+        If the estimated tail index is 1 or more, so that the estimate is infinite.
+    FitWarning
+        If the kernel gives a negative index, so that Hill's is used in its place.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    reduced_bias_mean : An estimate with less bias, for a large k.
+    mean_interval : This estimate with a confidence interval, with ``reduce_bias=False``.
+
+    References
+    ----------
+    Peng uses Hill's index. Rassoul puts the kernel index of Csörgő, Deheuvels and Mason in its
+    place.
+
+    - Peng (2001). Estimating the mean of a heavy-tailed distribution.
+      Cited through Rassoul (2015).
+    - Csörgő, Deheuvels and Mason (1985). Kernel estimates of the tail index of a distribution.
+      Cited through Rassoul (2015).
+    - Rassoul (2015). Kernel-type estimator of the mean for a heavy tailed distribution.
+
     Examples
     --------
     The true mean here is 4, and the sample mean falls well short of it.
@@ -150,6 +177,30 @@ def reduced_bias_mean(
     -------
     float or ndarray
         The other axes of `x`, followed by those of `k`.
+
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    InfiniteMeanWarning
+        If the estimated tail index is 1 or more, so that the estimate is infinite.
+    FitWarning
+        If the fitted tail averages less than its anchor, so that Hill's index is used with no
+        correction.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    mean_interval : This estimate with a confidence interval.
+    peng_mean : The estimate with no correction, which has less variance at the same k.
+    pareto_tail_shortfall : The expected shortfall from the same fitted tail.
+
+    References
+    ----------
+    - Rassoul (2015). Kernel-type estimator of the mean for a heavy tailed distribution.
+    - Peng (2001). Estimating the mean of a heavy-tailed distribution.
+      Cited through Rassoul (2015).
 
     Examples
     --------
@@ -204,6 +255,36 @@ def pareto_tail_shortfall(
     -------
     float or ndarray
         The other axes of `x`, followed by the common axes of `level` and `k`.
+
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    InfiniteMeanWarning
+        If the estimated tail index is 1 or more, so that the estimate is infinite.
+    FitWarning
+        If the fitted tail averages less than its anchor, so that Hill's index is used with no
+        correction.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    expected_shortfall : An estimate with an interval, and no k to choose.
+    sample_expected_shortfall : The estimate from the data alone, with no tail model.
+    reduced_bias_mean : The mean of the whole law, from the same fitted tail.
+
+    References
+    ----------
+    Necir, Rassoul and Zitikis give the estimate with no correction. The corrected one is this
+    project's own. The book's page ``heavy_tailed_mean/theory`` derives it from Rassoul's mean and
+    the quantile of Matthys and others.
+
+    - Necir, Rassoul and Zitikis (2010). Estimating the conditional tail expectation in the case of
+      heavy-tailed losses. Cited through Rassoul (2015).
+    - Matthys, Delafosse, Guillou and Beirlant (2004). Estimating catastrophic quantile levels for
+      heavy-tailed distributions. Cited through Brodin (2005).
+    - Rassoul (2015). Kernel-type estimator of the mean for a heavy tailed distribution.
 
     Examples
     --------

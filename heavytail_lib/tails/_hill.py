@@ -71,6 +71,30 @@ def hill(
     float or ndarray
         The other axes of `x`, followed by those of `k`.
 
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump. Censored data are not checked.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    weissman : Turn this index into a high quantile.
+    corrected_hill : An estimate with less bias, and a k chosen from the data.
+    moment_index : An index of any sign, for a tail that may not be heavy.
+
+    References
+    ----------
+    Beirlant and others give the version for censored data.
+
+    - Hill (1975). A simple general approach to inference about the tail of a distribution.
+      Cited through Rassoul (2015).
+    - Beirlant, Guillou, Dierckx and Fils-Villetard (2007). Estimation of the extreme value index
+      and extreme quantiles under random censoring. Not consulted.
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -119,6 +143,32 @@ def weissman(
     -------
     float or ndarray
         The other axes of `x`, followed by the common axes of `level` and `k`.
+
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump. Censored data are not checked.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    hill : The tail index that is used, to plot against k.
+    corrected_weissman : An estimate with less bias, and a k chosen from the data.
+    value_at_risk : A quantile with an interval, for a tail that may not be heavy.
+
+    References
+    ----------
+    The formula is as in Paper III of Brodin (2005). Kaplan and Meier's estimate serves only for
+    censored data.
+
+    - Weissman (1978). Estimation of parameters and large quantiles based on the k largest
+      observations. Cited through Brodin (2005).
+    - Hill (1975). A simple general approach to inference about the tail of a distribution.
+      Cited through Rassoul (2015).
+    - Kaplan and Meier (1958). Nonparametric estimation from incomplete observations.
+      Not consulted.
+    - Brodin (2005). Contributions to Quantile Estimation.
 
     Examples
     --------

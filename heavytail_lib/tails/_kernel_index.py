@@ -169,6 +169,20 @@ def kernel_tail_index(
     float or ndarray
         The other axes of `x`, followed by those of `k`.
 
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    hill : The case of the uniform kernel, which also takes censored data.
+    least_squares_tail : The index of the ``"least_squares"`` kernel, with the departure from a
+        power law.
+    peng_mean : Turn this index into an estimate of the mean.
+
     Notes
     -----
     ===================  ==========================================================
@@ -182,6 +196,12 @@ def kernel_tail_index(
     ===================  ==========================================================
 
     The last is :math:`K_\rho` of Rassoul (2015). It is negative near 1, and has no leading bias.
+
+    References
+    ----------
+    - Csörgő, Deheuvels and Mason (1985). Kernel estimates of the tail index of a distribution.
+      Cited through Rassoul (2015).
+    - Rassoul (2015). Kernel-type estimator of the mean for a heavy tailed distribution.
 
     Examples
     --------
@@ -253,6 +273,29 @@ def least_squares_tail(
     Returns
     -------
     LeastSquaresTail
+
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_exponential_regression : The same model by maximum likelihood, which can fit ρ too.
+    reduced_bias_mean : The estimate of the mean that is built on this fit.
+    hill : An index with less variance and more bias.
+
+    References
+    ----------
+    The first two sources give the model for the spacings, and Rassoul presents this fit.
+
+    - Beirlant, Dierckx, Goegebeur and Matthys (1999). Tail index estimation and an exponential
+      regression model. Cited through Brodin (2005).
+    - Feuerverger and Hall (1999). Estimating a tail exponent by modelling departure from a Pareto
+      distribution. Cited through Brodin (2005).
+    - Rassoul (2015). Kernel-type estimator of the mean for a heavy tailed distribution.
 
     Examples
     --------

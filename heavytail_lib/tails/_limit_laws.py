@@ -82,6 +82,26 @@ class GPD(_ShapeScaleLocation):
     exceedance_rate : float, optional
         The probability ζ of exceeding the threshold.
 
+    Warns
+    -----
+    InfiniteMeanWarning
+        From the method ``expected_shortfall``, if the shape is 1 or more.
+
+    See Also
+    --------
+    fit_gpd : Estimate the parameters from data.
+    GEV : The law of a block's maximum, which has the same shape.
+    PerturbedGPD : This law with a second term.
+
+    References
+    ----------
+    - Balkema and de Haan (1974). Residual life time at great age.
+      Not consulted.
+    - Pickands (1975). Statistical inference using extreme order statistics.
+      Cited through Brodin (2005).
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+
     Examples
     --------
     >>> import heavytail_lib as ht
@@ -173,6 +193,20 @@ class GEV(_ShapeScaleLocation):
         The scale σ.
     location : float, optional
         The location μ.
+
+    See Also
+    --------
+    fit_gev : Estimate the parameters from block maxima.
+    GPD : The law of the values above a high threshold, which has the same shape.
+
+    References
+    ----------
+    - Fisher and Tippett (1928). Limiting forms of the frequency distribution of the largest or
+      smallest member of a sample. Not consulted.
+    - Gnedenko (1943). Sur la distribution limite du terme maximum d'une série aléatoire.
+      Not consulted.
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
 
     Examples
     --------

@@ -65,6 +65,18 @@ def mean_asymptotics(
     bias, variance : float or ndarray
         The constants b and v.
 
+    See Also
+    --------
+    mean_interval : A confidence interval from data, when γ is unknown.
+    peng_mean : The estimator that these constants describe by default.
+    reduced_bias_mean : The estimator that they describe with ``reduce_bias=True``.
+
+    References
+    ----------
+    - Rassoul (2015). Kernel-type estimator of the mean for a heavy tailed distribution.
+    - Peng (2001). Estimating the mean of a heavy-tailed distribution.
+      Cited through Rassoul (2015).
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -187,6 +199,33 @@ def mean_interval(
     Returns
     -------
     MeanInterval
+
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    InfiniteMeanWarning
+        If the estimated tail index is 1 or more, so that the estimate is infinite.
+    FitWarning
+        If the fitted tail averages less than its anchor, so that Hill's index is used with no
+        correction.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    reduced_bias_mean : The default estimate, without an interval.
+    peng_mean : The estimate with no correction for bias, without an interval.
+    mean_asymptotics : The bias and variance of both estimators in a large sample.
+
+    References
+    ----------
+    The skewed interval is this project's own, and the book's page ``heavy_tailed_mean/theory``
+    derives it. Both intervals build on Rassoul's limit theorems.
+
+    - Rassoul (2015). Kernel-type estimator of the mean for a heavy tailed distribution.
+    - Peng (2001). Estimating the mean of a heavy-tailed distribution.
+      Cited through Rassoul (2015).
 
     Examples
     --------

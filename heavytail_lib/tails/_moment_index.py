@@ -32,6 +32,23 @@ def moment_index(x: ArrayLike, k: ArrayLike, axis: int = LAST_AXIS) -> float | A
     float or ndarray
         The other axes of `x`, followed by those of `k`.
 
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    hill : An estimate with less variance, for a tail known to be heavy.
+    fit_gpd : An index of any sign that does not change when the data are shifted.
+
+    References
+    ----------
+    - Dekkers, Einmahl and de Haan (1989). A moment estimator for the index of an extreme-value
+      distribution. Not consulted.
+
     Examples
     --------
     A uniform law has index -1.

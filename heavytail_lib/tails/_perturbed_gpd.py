@@ -40,6 +40,20 @@ class PerturbedGPD:
     exceedance_rate : float, optional
         The probability ζ of exceeding the threshold.
 
+    See Also
+    --------
+    fit_perturbed_gpd : Estimate the parameters from data.
+    GPD : The simpler law, with the first term alone.
+
+    References
+    ----------
+    The law is from Paper IV of Brodin (2005). Beirlant, Joossens and Segers studied it
+    independently.
+
+    - Brodin (2005). Contributions to Quantile Estimation.
+    - Beirlant, Joossens and Segers (2002). Modelling excesses over high thresholds by perturbed
+      generalized Pareto distributions. Cited through Brodin (2005).
+
     Examples
     --------
     >>> import heavytail_lib as ht
@@ -194,6 +208,29 @@ def fit_perturbed_gpd(
     -------
     PerturbedGPDFit
         Its quantiles and probabilities are those of `x`, and not of the excesses.
+
+    Warns
+    -----
+    TiesWarning
+        If there is a lump of nearly equal values above the threshold.
+    FitWarning
+        If the search for a single sample does not converge.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_gpd : A simpler fit with intervals, whose quantiles are often much the same.
+    PerturbedGPD : The law that is fitted, with its formula.
+
+    References
+    ----------
+    The law and the three ways to fit it are from Paper IV of Brodin (2005). Beirlant, Joossens and
+    Segers studied the law independently.
+
+    - Brodin (2005). Contributions to Quantile Estimation.
+    - Beirlant, Joossens and Segers (2002). Modelling excesses over high thresholds by perturbed
+      generalized Pareto distributions. Cited through Brodin (2005).
 
     Examples
     --------

@@ -179,6 +179,29 @@ def drees_quantile(
     float or ndarray
         The other axes of `x`, followed by those of `level`.
 
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    FitWarning
+        If the GPD fit that gives the default index of a single sample is on its boundary.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_gpd : Quantiles whose scale is fitted to all the excesses, with intervals.
+    fit_cross_validated : Choose the anchor, the ratio and the index from the data, with
+        ``tail="any"``.
+
+    References
+    ----------
+    Drees takes a ratio of 2. Paper III of Brodin (2005) allows any ratio.
+
+    - Drees (2003). Extreme quantile estimation for dependent data, with applications to finance.
+      Cited through Brodin (2005).
+    - Brodin (2005). Contributions to Quantile Estimation.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht

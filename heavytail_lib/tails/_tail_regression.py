@@ -51,6 +51,26 @@ def quantile_plot_index(
     float or ndarray
         The other axes of `x`, followed by those of `k`.
 
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    hill : An estimate with less variance, but a rougher path in k.
+    fit_exponential_regression : A regression that allows the quantile plot to bend.
+
+    References
+    ----------
+    - Kratz and Resnick (1996). The qq-estimator and heavy tails.
+      Cited through Brodin (2005).
+    - Schultze and Steinebach (1996). On least squares estimates of an exponential tail coefficient.
+      Cited through Brodin (2005).
+    - Brodin (2005). Contributions to Quantile Estimation.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -149,6 +169,32 @@ def fit_exponential_regression(
     TailCurve
         In the form named by `model`. Its loss is minus the log-likelihood of the Z.
 
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    FitWarning
+        If the search for a single sample does not converge.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    matthys_quantile : The quantiles of the additive fit, in one call.
+    least_squares_tail : The additive model by least squares, for many k at once.
+    fit_second_order : A likelihood fit of the power form of the curve.
+
+    References
+    ----------
+    The first source gives the additive model, and the second the multiplicative one. Paper III of
+    Brodin (2005) presents both.
+
+    - Beirlant, Dierckx, Goegebeur and Matthys (1999). Tail index estimation and an exponential
+      regression model. Cited through Brodin (2005).
+    - Feuerverger and Hall (1999). Estimating a tail exponent by modelling departure from a Pareto
+      distribution. Cited through Brodin (2005).
+    - Brodin (2005). Contributions to Quantile Estimation.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht
@@ -191,6 +237,31 @@ def matthys_quantile(
     -------
     float or ndarray
         The other axes of `x`, followed by those of `level`.
+
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    FitWarning
+        If the search for a single sample does not converge.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_exponential_regression : The fitted parameters behind this estimate.
+    weissman : The estimate with no second-order term, which has less variance and more bias.
+
+    References
+    ----------
+    The estimator of Matthys and others rests on the model of Beirlant and others. Paper III of
+    Brodin (2005) presents it.
+
+    - Matthys, Delafosse, Guillou and Beirlant (2004). Estimating catastrophic quantile levels for
+      heavy-tailed distributions. Cited through Brodin (2005).
+    - Beirlant, Dierckx, Goegebeur and Matthys (1999). Tail index estimation and an exponential
+      regression model. Cited through Brodin (2005).
+    - Brodin (2005). Contributions to Quantile Estimation.
 
     Examples
     --------
@@ -267,6 +338,29 @@ def fit_second_order(
     -------
     TailCurve
         In the power form. Its loss is minus the log-likelihood of the scaled spacings.
+
+    Warns
+    -----
+    TiesWarning
+        If the largest values have heavy ties or a lump.
+    FitWarning
+        If the search for a single sample does not converge.
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    fit_exponential_regression : A simpler likelihood for the same spacings.
+    fit_cross_validated : The same curve fitted by absolute distance, with ``order=2``.
+
+    References
+    ----------
+    The fit is from Paper III of Brodin (2005). De Haan and Stadtmüller give the theory of
+    second-order tails.
+
+    - Brodin (2005). Contributions to Quantile Estimation.
+    - de Haan and Stadtmüller (1996). Generalized regular variation of second order.
+      Cited through Brodin (2005).
 
     Examples
     --------

@@ -38,6 +38,21 @@ def extremal_index(
     -------
     float
 
+    See Also
+    --------
+    decluster : The position of each cluster's peak.
+    find_clusters : This index at an automatic threshold, with the clusters and a test for a trend.
+    return_level : A return level that allows for the clusters.
+
+    References
+    ----------
+    Leadbetter gives the theory of the index, and Ferro and Segers the ``"intervals"`` estimate.
+
+    - Leadbetter (1983). Extremes and local dependence in stationary sequences.
+      Not consulted.
+    - Ferro and Segers (2003). Inference for clusters of extreme values.
+      Not consulted.
+
     Examples
     --------
     >>> import heavytail_lib as ht
@@ -75,6 +90,22 @@ def decluster(x: ArrayLike, *, threshold: float, run: int = 1) -> NDArray[np.int
     -------
     ndarray of int
         Positions in `x`, in order of time. Of equal peaks, the first is taken.
+
+    See Also
+    --------
+    find_clusters : Clusters for a threshold and a run that are chosen from the data.
+    extremal_index : How strongly the exceedances cluster.
+    fit_gpd : Fit a tail to the peaks.
+
+    References
+    ----------
+    The book's page ``practice/clusters`` explains the rule of runs. Leadbetter gives the theory of
+    clusters, and Ferro and Segers a way to choose the run.
+
+    - Leadbetter (1983). Extremes and local dependence in stationary sequences.
+      Not consulted.
+    - Ferro and Segers (2003). Inference for clusters of extreme values.
+      Not consulted.
 
     Examples
     --------
