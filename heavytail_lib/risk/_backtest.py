@@ -161,9 +161,23 @@ def backtest(losses: ArrayLike, value_at_risk: ArrayLike, level: float) -> Backt
     Backtest
         Counts, statistics and p-values, with the dates of a Series.
 
+    Warns
+    -----
+    UsageWarning
+        If only one of the two series has dates, and they are not in order of time.
+
     See Also
     --------
     forecast_risk : Forecasts to test.
+
+    References
+    ----------
+    Kupiec gives the test of coverage, and Christoffersen the other two.
+
+    - Kupiec (1995). Techniques for verifying the accuracy of risk measurement models.
+      Not consulted.
+    - Christoffersen (1998). Evaluating interval forecasts.
+      Not consulted.
 
     Examples
     --------

@@ -118,6 +118,17 @@ def find_clusters(
     return_level : The level that these clusters pass once in so many years.
     decluster : The positions of the peaks, for a threshold and a run of your own.
 
+    References
+    ----------
+    The test for a trend is this project's own, and the book's page ``practice/clusters`` describes
+    it. The clusters rest on Leadbetter's extremal index, and on Ferro and Segers's choice of the
+    run.
+
+    - Leadbetter (1983). Extremes and local dependence in stationary sequences.
+      Not consulted.
+    - Ferro and Segers (2003). Inference for clusters of extreme values.
+      Not consulted.
+
     Examples
     --------
     >>> import numpy as np, heavytail_lib as ht

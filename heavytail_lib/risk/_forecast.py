@@ -109,10 +109,28 @@ def forecast_risk(
         The forecasts for ``x[window:]``, ready for `backtest`, and for the step after. They are in
         order of time, and its ``dates`` and ``to_frame()`` keep a Series' dates.
 
+    Warns
+    -----
+    UsageWarning
+        If the values look like prices, or every level is 0.1 or less.
+    FitWarning
+        If a GARCH fit does not converge, so that the previous parameters are kept.
+    TiesWarning
+        If a GPD is fitted to a window with a lump of nearly equal values in its tail.
+    InfiniteMeanWarning
+        If a fitted GPD has a shape of 1 or more, so that its expected shortfall is infinite.
+
     See Also
     --------
     backtest : Whether the forecasts were exceeded as often as promised.
     value_at_risk : The risk over the long run, whatever today's volatility.
+
+    References
+    ----------
+    - McNeil and Frey (2000). Estimation of tail-related risk measures for heteroscedastic financial
+      time series: an extreme value approach. Not consulted.
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
 
     Examples
     --------

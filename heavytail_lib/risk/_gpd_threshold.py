@@ -40,6 +40,17 @@ def select_gpd_k(
     int
         The number of order statistics above the threshold.
 
+    See Also
+    --------
+    fit_gpd : Fit the tail with the chosen k.
+    mean_excess : Judge the threshold by eye.
+    value_at_risk : A quantile that averages over several k, in place of choosing one.
+
+    References
+    ----------
+    - Murphy, Tawn and Varty (2024). Automated threshold selection and associated inference
+      uncertainty for univariate extremes. Not consulted.
+
     Examples
     --------
     The upper fifth of these data is a GPD, and the rest is not.

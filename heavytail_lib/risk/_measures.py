@@ -94,6 +94,21 @@ def value_at_risk(
     return_level : The level passed once in so many years, where extremes come in clusters.
     forecast_risk : Tomorrow's value at risk, where the volatility changes.
 
+    References
+    ----------
+    The default is this project's own, and the book's page ``practice/default`` derives it. It
+    builds on the power law of Hill and Weissman, and on Pickands's GPD. For a named method, see the
+    references of its own function.
+
+    - Hill (1975). A simple general approach to inference about the tail of a distribution.
+      Cited through Rassoul (2015).
+    - Weissman (1978). Estimation of parameters and large quantiles based on the k largest
+      observations. Cited through Brodin (2005).
+    - Pickands (1975). Statistical inference using extreme order statistics.
+      Cited through Brodin (2005).
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+
     Examples
     --------
     The true quantile here is 31.6.
@@ -134,6 +149,32 @@ def expected_shortfall(
     Returns
     -------
     RiskEstimate
+
+    Warns
+    -----
+    InfiniteMeanWarning
+        If the estimate is infinite, or if a named method gives a finite one for a tail index near 1
+        or above.
+    HeavyTailWarning
+        Of the other kinds, as `value_at_risk` does. The result keeps them all.
+
+    See Also
+    --------
+    value_at_risk : The quantile beyond which this is the mean loss.
+    sample_expected_shortfall : The estimate from the data alone, with no model or interval.
+    forecast_risk : Tomorrow's expected shortfall, where the volatility changes.
+
+    References
+    ----------
+    The default is this project's own: it uses the tail of `value_at_risk`, which the book's page
+    ``practice/default`` derives. The sources are those of the measure and its coherence.
+
+    - Acerbi and Tasche (2002). On the coherence of expected shortfall.
+      Not consulted.
+    - Artzner, Delbaen, Eber and Heath (1999). Coherent measures of risk.
+      Not consulted.
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
 
     Examples
     --------

@@ -82,6 +82,16 @@ def return_level(
     find_clusters : The clusters, the years observed and the test for a trend.
     fit_gev : Return levels from the maximum of each year.
 
+    References
+    ----------
+    The default is this project's own, and the book's page ``practice/clusters`` derives it. It
+    builds on Leadbetter's extremal index, and on Ferro and Segers's estimate of it.
+
+    - Leadbetter (1983). Extremes and local dependence in stationary sequences.
+      Not consulted.
+    - Ferro and Segers (2003). Inference for clusters of extreme values.
+      Not consulted.
+
     Examples
     --------
     Each value here lasts three days, and the true 20-year level is 49.

@@ -34,6 +34,23 @@ def sample_expected_shortfall(
     float or ndarray
         The other axes of `x`, followed by those of `level`.
 
+    Warns
+    -----
+    UsageWarning
+        If `x` is a DataFrame and `axis` is not given, since each row is then taken as a sample.
+
+    See Also
+    --------
+    expected_shortfall : An estimate that allows for losses beyond the largest, with an interval.
+    sample_quantile : The value at risk of the same empirical law.
+
+    References
+    ----------
+    - Acerbi and Tasche (2002). On the coherence of expected shortfall.
+      Not consulted.
+    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
+      Non-parametric Approaches.
+
     Examples
     --------
     >>> import heavytail_lib as ht
