@@ -9,9 +9,10 @@ from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
 
-from ... import __version__
+from ... import __version__, quantiles, risk, smoothing, tails
 
 _PACKAGES = "numpy scipy pandas matplotlib arch joblib papermill jupytext jupyter-book"
 
@@ -45,6 +46,17 @@ def _add_download(app: Sphinx, tree: nodes.document, name: str) -> None:
     title.parent.insert(1, nodes.raw("", links, format="html"))
 
 
+def _link_across_packages(
+    app: Sphinx, env: BuildEnvironment, node: Any, shown: nodes.TextElement
+) -> nodes.Element | None:
+    """Resolve a bare name in See Also, which Sphinx seeks only in the docstring's own package."""
+    for package in (quantiles, risk, smoothing, tails):
+        if node.get("refdomain") == "py" and node["reftarget"] in package.__all__:
+            name, domain = f"{package.__name__}.{node['reftarget']}", env.get_domain("py")
+            return domain.resolve_xref(env, node["refdoc"], app.builder, "obj", name, node, shown)
+    return None
+
+
 def _drop_unused_assets(app: Sphinx, error: Exception | None) -> None:
     """Remove two things that the theme adds and that a browser reports as errors."""
     # Font preloads are refused under file://, and Thebe, which we do not use, is declared twice.
@@ -60,5 +72,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.set_html_assets_policy("always")
     app.add_directive("build-versions", _Versions)
     app.connect("doctree-resolved", _add_download)
+    app.connect("missing-reference", _link_across_packages)
     app.connect("build-finished", _drop_unused_assets)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
