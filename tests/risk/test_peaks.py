@@ -1,0 +1,66 @@
+"""The peaks of a series: how many there are, which are censored, and the test for a trend."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import heavytail_lib as ht
+from heavytail_lib.risk import Peaks
+from heavytail_lib.tails import timeline_of
+
+
+def peaks_of(x, dates=None, **options):
+    return Peaks(x, timeline_of(x.size, dates), **options)
+
+
+def storms(seed, n=6000):
+    """Return a series whose extremes last up to three steps."""
+    shocks = np.random.default_rng(seed).pareto(2, n + 2)
+    return np.max([shocks[2:], 0.9 * shocks[1:-1], 0.8 * shocks[:-2]], axis=0)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_automatic_run_is_the_shortest_that_leaves_no_more_clusters_than_the_index(seed):
+    """Ferro and Segers (2003, section 4) take the whole part of θN, plus one, for their number."""
+    x = storms(seed)
+    cut = np.quantile(x, 0.98)
+    most = int(ht.extremal_index(x, threshold=cut) * (x > cut).sum()) + 1
+    run = next(r for r in range(1, x.size) if ht.decluster(x, threshold=cut, run=r).size <= most)
+    peaks = peaks_of(x, threshold=cut)
+    assert peaks.run == run
+    assert peaks.values.tolist() == x[ht.decluster(x, threshold=cut, run=run)].tolist()
+
+
+def test_a_flag_stays_with_its_value_when_the_dates_are_put_in_order():
+    x, days = np.minimum(storms(1), 15), pd.date_range("2000-01-01", periods=6000).to_numpy()
+    mixed = np.random.default_rng(2).permutation(x.size)
+    values, flags = peaks_of(x[mixed], days[mixed], censored=x[mixed] == 15).independent_sample()
+    assert flags.any() and (flags == (values == 15)).all()
+
+
+def test_the_independent_sample_keeps_the_law_of_the_body_and_the_share_above_it():
+    x = storms(3)
+    peaks = peaks_of(x, threshold=5)
+    values, _ = peaks.independent_sample()
+    assert values[values > 5].tolist() == sorted(peaks.values)
+    assert (values > 5).mean() == pytest.approx((x > 5).mean(), rel=0.001)
+    assert stats.ks_2samp(values[values <= 5], x[x <= 5]).statistic < 1 / values.size
+
+
+@pytest.mark.parametrize("growth", [0.4, 1, 1.5])
+def test_the_trend_is_scipys_regression_of_the_peaks_weight_on_time(growth):
+    x = storms(4) * np.geomspace(1, growth, 6000)
+    peaks = peaks_of(x)
+    times = ht.decluster(x, threshold=peaks.threshold, run=peaks.run)
+    depths = -np.log(stats.rankdata(-x[times]) / times.size)
+    weights, _ = np.histogram(times, peaks.trend.weights.size, (0, x.size), weights=1 + depths)
+    line = stats.linregress(np.arange(weights.size), weights)
+    assert peaks.trend.weights == pytest.approx(weights)
+    assert peaks.trend.p_value == pytest.approx(line.pvalue)
+    assert peaks.trend.rising == (line.slope > 0)
+
+
+def test_with_no_trend_the_p_value_is_uniform():
+    p_values = [peaks_of(storms(seed, 2000)).trend.p_value for seed in range(400)]
+    assert stats.kstest(p_values, "uniform").pvalue > 0.01
