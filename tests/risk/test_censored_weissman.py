@@ -58,3 +58,11 @@ def test_the_interval_leaves_out_its_share_of_scipys_resamples_on_each_side():
     found = weissman(ht.value_at_risk, sample, 0.999, confidence=0.6)
     outside = [(resampled < found.low).mean(), (resampled > found.high).mean()]
     assert outside == pytest.approx([0.2, 0.2], abs=0.08)  # three errors of our 200 resamples
+
+
+@pytest.mark.parametrize("share", [0.02, 0.09, 0.3])
+def test_values_at_a_common_cap_do_not_crowd_the_others_out_of_the_default_k(share):
+    x, cap = ((np.arange(1000) + 0.5) / 1000) ** -0.5, share**-0.5
+    found = ht.value_at_risk(np.minimum(x, cap), 0.999, "weissman", rng=1, censored=x > cap)
+    assert found.k - (x > cap).sum() == pytest.approx((x < cap).sum() / 10, abs=1)
+    assert found.estimate == pytest.approx(1000**0.5, rel=0.05)

@@ -63,3 +63,33 @@ def test_a_censored_anchor_is_as_uncertain_as_it_says():
         depth = special.digamma(x.size + 1) - np.log(bands.above[place])
         scores.append((bands.top[place] - depth) / bands.anchor_error)
     assert (np.mean(scores), np.std(scores)) == pytest.approx((0, 1), abs=0.12)
+
+
+def test_at_the_anchor_the_tails_are_as_scattered_as_that_order_statistic():
+    n = 2000
+    bands = tail_bands(np.sort(-np.log(evenly(n))))
+    rank = bands.ranks[bands.anchor]
+    tails = AveragedTail(bands).draws().quantile(bands.above[rank - 1])
+    quartiles = -np.log(stats.beta(rank, n + 1 - rank).isf([0.25, 0.5, 0.75]))
+    assert np.quantile(tails, [0.25, 0.5, 0.75]) == pytest.approx(quartiles, abs=0.025)
+
+
+@pytest.mark.parametrize("apart", [3, 8, 14])
+@pytest.mark.parametrize("gap", [1, 100])
+def test_the_estimate_stays_in_scipys_exact_interval_where_no_smooth_tail_fits(apart, gap):
+    x, levels = evenly(1000), 1 - np.arange(1.5, 30) / 1000
+    x[-apart:] += gap
+    exact = [stats.quantile_test(x, p=level).confidence_interval() for level in levels]
+    low, high = np.transpose([(ends.low, ends.high) for ends in exact])
+    found = ht.value_at_risk(x, levels).estimate
+    assert not (found < low).any() and not (found > high).any()  # an open end is NaN
+
+
+@pytest.mark.parametrize("clean", [45, 225, 1000])
+def test_k_is_the_median_number_of_values_that_the_fitted_tails_cover(clean):
+    x = evenly(1000) ** -0.5
+    x[clean:700] = x[clean - 1] * (1 - 1e-4 * evenly(700 - clean))  # any lump is just beneath them
+    tail = AveragedTail(tail_bands(np.sort(x)))
+    covered = [(x > edge).sum() for edge in tail.bands.top[tail.bands.ranks[1:] - 1]]
+    median = np.quantile(covered, 0.5, weights=tail.weights.sum(axis=0), method="inverted_cdf")
+    assert ht.value_at_risk(x, 0.999).k == median < clean

@@ -1,5 +1,7 @@
 """The peaks of a series: how many there are, which are censored, and the test for a trend."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,3 +66,32 @@ def test_the_trend_is_scipys_regression_of_the_peaks_weight_on_time(growth):
 def test_with_no_trend_the_p_value_is_uniform():
     p_values = [peaks_of(storms(seed, 2000)).trend.p_value for seed in range(400)]
     assert stats.kstest(p_values, "uniform").pvalue > 0.01
+
+
+def test_events_that_come_ever_more_often_are_a_trend_though_their_sizes_are_steady():
+    rng = np.random.default_rng(5)
+    x, days = rng.pareto(2, 3000), 7300 * np.sqrt(np.sort(rng.random(3000)))
+    dates = pd.Timestamp("2000-01-01") + pd.to_timedelta(days, "D")
+    dated = peaks_of(x, dates.to_numpy()).trend
+    assert dated.rising and dated.p_value < 0.001 and peaks_of(x).trend.p_value > 0.05
+
+
+@pytest.mark.parametrize("longest", [1, 2, 3, 4, 30])
+def test_the_intervals_estimator_is_the_formula_of_ferro_and_segers(longest):
+    times = np.array([1] * 20 + [longest, 1, min(2, longest), longest])
+    x = np.bincount(np.cumsum([0, *times]))
+    if longest > 2:
+        index = 2 * np.mean(times - 1) ** 2 / np.mean((times - 1) * (times - 2))
+    else:
+        index = 2 * np.mean(times) ** 2 / np.mean(times**2)
+    assert ht.extremal_index(x, threshold=0.5) == pytest.approx(min(index, 1))
+
+
+@pytest.mark.parametrize("method", ["auto", "gpd"])
+def test_one_period_far_beyond_the_record_is_enough_for_a_warning(method):
+    def warned(periods):
+        with warnings.catch_warnings(action="ignore"):
+            found = ht.return_level(storms(6), periods, per_year=300, method=method)
+        return any(text.startswith("far extrapolation") for text in found.warnings)
+
+    assert warned([5, 1000, 50]) and not warned([5, 100, 50])  # of 20 years

@@ -69,3 +69,10 @@ def test_each_k_of_a_batch_has_the_censored_index_and_scipys_share_above_its_anc
             assert quantiles[i, j] == pytest.approx(
                 anchor * (peer.evaluate(anchor) / 1e-4) ** index
             )
+
+
+def test_a_cap_changes_no_quantile_beneath_it_even_at_a_step():
+    x, levels = np.random.default_rng(4).exponential(size=1000), np.arange(100, 900, 7) / 1000
+    recorded, censored = capped(x, 4)
+    found = ht.value_at_risk(recorded, levels, censored=censored).estimate
+    assert found.tolist() == ht.value_at_risk(x, levels).estimate.tolist()

@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 
 import nbformat
 import pytest
@@ -23,10 +24,11 @@ def sources(tmp_path, monkeypatch):
     return tmp_path
 
 
-def store(sources):
-    stored = StoredPage(sources / "cache", "toy/page", "fingerprint")
+def store(sources, fingerprint="first", meanwhile=lambda: None):
+    stored = StoredPage(sources / "cache", "toy/page", fingerprint)
     with stored.noting_reads() as log:
         log.write_text("\n".join(map(json.dumps, READ)))
+        meanwhile()
     stored.save(NOTEBOOK)
     return stored
 
@@ -38,3 +40,23 @@ def test_a_change_to_any_one_source_makes_the_page_stale(sources, name):
     assert stored.load() == NOTEBOOK
     (sources / name).write_text("after")
     assert stored.load() is None
+
+
+def test_a_source_that_was_edited_while_the_page_ran_may_have_been_read_before_the_edit(sources):
+    def edit():
+        (sources / "two.txt").write_text("after")
+        time.sleep(0.02)  # so that even a coarse clock puts the edit strictly within the run
+        os.utime(sources / "two.txt", (time.time(),) * 2)
+        time.sleep(0.02)
+
+    assert store(sources, meanwhile=edit).load() is None
+    assert store(sources).load() == NOTEBOOK
+
+
+def test_the_oldest_runs_make_way_for_the_newest(sources):
+    runs = []
+    for age, fingerprint in enumerate("cadb"):
+        runs.append(store(sources, fingerprint))
+        assert runs[-1].load() == NOTEBOOK
+        os.utime(runs[-1].path, (age, age))
+    assert [run.load() for run in runs] == [None, None, NOTEBOOK, NOTEBOOK]

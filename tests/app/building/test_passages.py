@@ -18,7 +18,7 @@ k = 2  # Top values {min: 1}
 from heavytail_lib.app import page_data
 from heavytail_lib.study import Page
 
-page = Page("toy/lesson", globals())
+page = Page("toy/lesson", globals(), paper="sayah2010")
 data = page_data(page, [1, 2, 30], name="the fires", quantity="loss", unit="kroner")
 
 # %% [markdown] tags=["book-data"]
@@ -32,6 +32,12 @@ print("The worst fire cost", data.values.max())
 
 # %%
 page.claim(seed != 13, "The draw is lucky")
+
+# %% [markdown] tags=["verdict"]
+# The paper is right.
+
+# %%
+page.finding("here", "It is large", "reproduced", "By sight")
 
 # %%
 page.finish()
@@ -64,7 +70,7 @@ def test_the_books_data_are_spoken_of_only_while_they_are_analysed(given, books_
     text = visible(run_page("toy/lesson", **given))
     assert ("One fire stands out" in text) == books_data
     assert ("The worst fire cost" in text) == books_data
-    assert ("left out here" in text) != books_data
+    assert ("data is left out" in text) != books_data
 
 
 @pytest.mark.parametrize(
@@ -76,4 +82,12 @@ def test_a_reading_is_marked_once_a_choice_is_changed_or_a_claim_fails(given, fa
     notebook = run_page("toy/lesson", **given)
     text = visible(notebook)
     assert bool(notices(notebook, "false")) == false
-    assert "The draw is lucky." in text and ("ht-marked" in text) == marked
+    assert "The draw is lucky." in text
+    assert ("ht-marked\n\nThe draw is lucky." in text) == marked
+
+
+@pytest.mark.parametrize(
+    "given, stands", [({}, True), ({"seed": 2}, True), ({"k": 1}, False)], ids=str
+)
+def test_a_verdict_in_prose_stands_only_on_the_papers_design(given, stands):
+    assert ("The paper is right" in visible(run_page("toy/lesson", **given))) == stands

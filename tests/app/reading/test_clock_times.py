@@ -43,3 +43,9 @@ def test_the_hour_that_comes_twice_in_autumn_keeps_its_order():
 def test_a_fraction_of_a_second_is_kept_with_either_decimal_mark():
     cells = ["31.12.2020 23:59:59,25", "31.12.2020 23:59:59.5"]
     assert read(cells) == [datetime(2020, 12, 31, 23, 59, 59, part) for part in (250000, 500000)]
+
+
+@pytest.mark.parametrize("spelling", ["%Y%m%d%H", "%Y%m%d%H%M", "%Y%m%d%H%M%S"])
+def test_digits_run_together_keep_every_field(spelling):
+    cells = [time.strftime(spelling) for time in TIMES]
+    assert read(cells) == [datetime.strptime(cell, spelling) for cell in cells]

@@ -33,3 +33,13 @@ def test_a_value_that_the_tail_could_well_give_is_kept(read, chance, times):
 def test_an_unlikely_value_is_refused_and_sooner_if_it_is_repeated(read, chance, times):
     with pytest.raises(ValueError, match=rf"9999 \({times} row.*--missing 9999"):
         read(chance, times)
+
+
+@pytest.mark.parametrize("code", ["-99.99", "999", "-9999"])
+def test_a_code_among_percentages_is_known_by_how_it_is_written(tmp_path, code):
+    changes = np.random.default_rng(2).normal(size=200).round(2)
+    path = tmp_path / "x.csv"
+    path.write_text("\n".join(["change", *(f"{cell}%" for cell in [*changes, code])]))
+    with pytest.raises(ValueError, match=f"--missing {code} "):
+        read_column(path)
+    assert read_column(path, missing=code).values == pytest.approx(changes / 100)

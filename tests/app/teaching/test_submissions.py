@@ -1,7 +1,9 @@
-"""Marking a second time: what is run again, and what is remembered."""
+"""One student's work: which of it is marked, and what a second marking runs again."""
 
 import csv
+import shutil
 
+import nbformat
 import pytest
 
 from heavytail_lib.app._teaching.handouts import YOUR_ANSWER
@@ -63,8 +65,8 @@ def work(tmp_path, monkeypatch):
 
 @pytest.fixture
 def grade(work, tmp_path):
-    def run(*words):
-        assert main(["grade", "in", "--source", "sets", "--out", "marks.csv", *words]) == 0
+    def run():
+        assert main(["grade", "in", "--source", "sets", "--out", "marks.csv"]) == 0
         (row,) = rows(tmp_path / "marks.csv")
         return row
 
@@ -123,3 +125,31 @@ def test_zero_is_a_mark_and_only_a_written_answer_waits_for_one(work, grade, run
     sheet.write_text(f"{','.join(row)}\n{','.join((row | {'marks': '0'}).values())}\n")
     marked = grade()
     assert (marked["written"], marked["to_mark"]) == ("0", "0")
+
+
+def test_words_added_anywhere_in_a_problem_join_its_answer(work, grade, runs, tmp_path):
+    replace(work / "week1.ipynb", YOUR_ANSWER, "By guessing.")
+    notebook = nbformat.read(work / "week1.ipynb", 4)
+    code = [cell.id for cell in notebook.cells].index("answer-1")
+    notebook.cells.insert(code + 1, nbformat.v4.new_markdown_cell("I counted twice."))
+    notebook.cells.insert(1, nbformat.v4.new_markdown_cell("Sorry that it is late."))
+    nbformat.write(notebook, work / "week1.ipynb")
+    grade()
+    (row,) = rows(tmp_path / "marks/written.csv")
+    assert row["answer"] == "I counted twice. By guessing."
+
+
+def test_another_students_handout_is_refused_though_the_id_in_its_cell_is_changed(
+    work, grade, runs
+):
+    replace(work / "week1.ipynb", '"student": "ann"', '"student": "bob"')
+    assert grade()["status"] == "wrong ID" and not runs
+
+
+def test_of_two_renamed_copies_neither_is_guessed_at(work, grade, runs):
+    first = (work / "week1.ipynb").rename(work / "week1 (1).ipynb")
+    shutil.copy(first, work / "week1 final.ipynb")
+    row = grade()
+    assert row["status"] == "missing" and "week1 final.ipynb" in row["note"] and not runs
+    first.rename(work / "week1.ipynb")
+    assert grade()["status"] == "marked"
