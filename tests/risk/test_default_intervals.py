@@ -74,21 +74,37 @@ def test_at_the_anchor_the_tails_are_as_scattered_as_that_order_statistic():
     assert np.quantile(tails, [0.25, 0.5, 0.75]) == pytest.approx(quartiles, abs=0.025)
 
 
-@pytest.mark.parametrize("apart", [3, 8, 14])
-@pytest.mark.parametrize("gap", [1, 100])
-def test_the_estimate_stays_in_scipys_exact_interval_where_no_smooth_tail_fits(apart, gap):
-    x, levels = evenly(1000), 1 - np.arange(1.5, 30) / 1000
-    x[-apart:] += gap
+def with_a_gap(apart):
+    return evenly(1000) + (np.arange(1000) >= 1000 - apart)
+
+
+def with_a_lump(above, last):
+    x = evenly(1000) ** -0.5
+    x[above:last] = x[last] * (1 + 1e-4 * evenly(last - above))
+    return x
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        with_a_gap(14),
+        with_a_lump(3, 40),
+        (evenly(1000) ** -0.3).round(),
+        stats.poisson.ppf(evenly(1000), 2),
+    ],
+    ids=["gap", "lump", "rounded", "counts"],
+)
+def test_the_estimate_stays_in_scipys_exact_interval_where_no_smooth_tail_fits(x):
+    levels = 1 - np.arange(1.5, 30) / 1000
     exact = [stats.quantile_test(x, p=level).confidence_interval() for level in levels]
     low, high = np.transpose([(ends.low, ends.high) for ends in exact])
     found = ht.value_at_risk(x, levels).estimate
     assert not (found < low).any() and not (found > high).any()  # an open end is NaN
 
 
-@pytest.mark.parametrize("clean", [45, 225, 1000])
+@pytest.mark.parametrize("clean", [45, 225, 600])
 def test_k_is_the_median_number_of_values_that_the_fitted_tails_cover(clean):
-    x = evenly(1000) ** -0.5
-    x[clean:700] = x[clean - 1] * (1 - 1e-4 * evenly(700 - clean))  # any lump is just beneath them
+    x = with_a_lump(clean, 700)
     tail = AveragedTail(tail_bands(np.sort(x)))
     covered = [(x > edge).sum() for edge in tail.bands.top[tail.bands.ranks[1:] - 1]]
     median = np.quantile(covered, 0.5, weights=tail.weights.sum(axis=0), method="inverted_cdf")
