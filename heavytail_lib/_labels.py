@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Dates = NDArray[np.datetime64]
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_OFFSET = re.compile(r"([+-]\d\d:?\d\d|Z)$")
 
 
 def axes_of(x: object) -> list[Any]:
@@ -51,13 +52,26 @@ def per_sample(value: Any, x: object, axis: int, name: str, later_axes: int = 0)
     return aligned(value, sample_axes(x, axis), name)
 
 
+def local_time(wall: Dates, ahead: NDArray[np.timedelta64]) -> Dates:
+    """Return the times on local clocks, which are so far ``ahead`` of Greenwich.
+
+    If a change of the clocks would disturb their order, all are put on the earliest one's clock.
+    """
+    if np.isnat(wall).any() or (ahead == ahead[0]).all():
+        return wall
+    order = np.argsort(universal := wall - ahead)
+    disturbed = (np.diff(wall[order]) > 0) != (np.diff(universal[order]) > 0)
+    return universal + ahead[order[0]] if disturbed.any() else wall
+
+
 def as_dates(values: Any) -> Dates | None:
-    """Return dates, periods or text such as 2024-12-31 as NumPy's dates, or None for others."""
+    """Return dates, periods or text such as 2024-12-31 in local time, or None for others."""
     values = getattr(values, "array", values)
     if hasattr(values, "to_timestamp"):
         values = values.to_timestamp()
-    if getattr(values, "tz", None) is not None:
-        values = values.tz_convert(None)
+    if getattr(values, "tz", None) is not None and len(values):
+        wall, universal = np.asarray(values.tz_localize(None)), np.asarray(values.tz_convert(None))
+        return local_time(wall, wall - universal).astype("datetime64[us]")
     values = np.asarray(values)
     first = values.flat[0] if values.size else None
     written = isinstance(first, str) and _ISO_DATE.match(first)
@@ -65,7 +79,11 @@ def as_dates(values: Any) -> Dates | None:
         return None
     try:
         with warnings.catch_warnings(action="ignore"):  # NumPy remarks on a time zone
-            return values.astype("datetime64[us]")
+            dates = values.astype("datetime64[us]")
+        if ":" in str(first) and _OFFSET.search(str(first)):
+            wall = np.array([_OFFSET.sub("", str(each)) for each in values], "datetime64[us]")
+            return local_time(wall, wall - dates)
+        return dates
     except (TypeError, ValueError) as error:
         if written:  # labels that merely start like dates
             return None
@@ -92,13 +110,9 @@ def time_order(dates: Dates | None, name: str = "x") -> slice | NDArray[np.intp]
         return slice(None)
     if (steps <= 0).all():
         return slice(None, None, -1)
-    if not are_distinct(dates):
+    if np.isnat(dates).any() or not np.diff(np.sort(dates)).all():
         raise ValueError(
             f"the dates of {name} are out of order, and some are missing or repeat, so the order "
             f"in time is unknown; sort {name} first, or pass {name}.to_numpy() to keep its order"
         )
     return np.argsort(dates)
-
-
-def are_distinct(dates: Dates) -> bool:
-    return not np.isnat(dates).any() and bool(np.diff(np.sort(dates)).all())

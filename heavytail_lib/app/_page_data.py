@@ -11,14 +11,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array
-from ._analysis import price_losses
+from .._labels import Dates
+from ._analysis import Sample, named_dates, sample_of, table_of
 from ._errors import CommandError
-from ._reading import Column, Records, read_records
+from ._reading import Records, read_records
 
 if TYPE_CHECKING:
     from ..study import Page
 
-_OPTIONS = ("decimal", "encoding", "missing", "sheet", "table", "totals")
+_OPTIONS = ("date_order", "decimal", "encoding", "missing", "sheet", "table", "totals")
 _ENOUGH = 30  # values above a threshold that follows the data, if the book's choice has as many
 _LAST_DRAWN = "\u052f"  # the figures' font has Latin, Greek and Cyrillic letters
 _LONGEST_LABEL = 30
@@ -38,6 +39,8 @@ class PageData:
         What a sentence calls them.
     columns : tuple of str
         The name of each column, safe to put in a figure or a caption.
+    dates : ndarray of datetime64 or None
+        The date of each value, if the page has a parameter ``date`` that names the reader's column.
     """
 
     values: Array
@@ -46,6 +49,7 @@ class PageData:
     columns: tuple[str, ...]
     _unit: str = field(repr=False)
     _book: Array = field(repr=False)
+    dates: Dates | None = field(default=None, repr=False)
 
     def label(self, quantity: str | None = None) -> str:
         """Return a label for the values, or for a quantity that has their unit."""
@@ -117,14 +121,22 @@ def page_data(
     values = usual = np.asarray(book, dtype=float)
     columns = (quantity,) if isinstance(quantity, str) else tuple(quantity)
     file, lower, account = settings.get("file"), settings.get("tail") == "lower", []
+    dates = None
     if file:
-        found = _read(file, settings.get("column", ""), settings.get("reading", ""), len(columns))
+        column, reading, date = (settings.get(each, "") for each in ("column", "reading", "date"))
+        found = _read(file, column, reading, date, len(columns))
+        if found[0].stacked:
+            raise CommandError(
+                f"this page needs one series, but {found[0].stacked.partition(';')[0]}"
+            )
+        dates = found[0].dates
         values = np.column_stack([c.values for c in found]) if found[1:] else found[0].values
         account = list(dict.fromkeys(line for c in found for line in c.describe()))
+        account += [f"Warning: {warning}." for each in found for warning in each.warnings]
         name, columns = "your data", tuple(_drawable(c.name, i) for i, c in enumerate(found))
         unit = columns[0] if len(columns) == 1 else "your units"
-    elif settings.get("column") or settings.get("reading"):
-        raise CommandError("column and reading describe a file; give it with -p file FILE")
+    elif settings.get("column") or settings.get("reading") or settings.get("date"):
+        raise CommandError("column, date and reading describe a file; give it with -p file FILE")
     if lower:
         values, name = -values, name if file else f"{name}, with signs changed"
         account.append("The risk is the lower tail. Signs are changed, so a loss is positive.")
@@ -132,25 +144,27 @@ def page_data(
     page.glue("data", name)
     page.glue("unit", "" if file else unit)
     run.data_were_read()
-    return PageData(values, run.own_data, name, columns, unit, usual)
+    return PageData(values, run.own_data, name, columns, unit, usual, dates)
 
 
-def _read(file: str, column: str, reading: str, least: int) -> list[Column]:
+def _read(file: str, column: str, reading: str, date: str, least: int) -> list[Sample]:
     """Return one column or, if ``least`` is above 1, the rows that several have in common."""
     path, options = Path(file).expanduser(), _options(reading)
-    prices = options.pop("prices", False)
+    prices, order = options.pop("prices", False), options.pop("date_order", None)
     names = [column] if least == 1 else [part.strip() for part in column.split(",")]
     if len(set(names)) < max(least, len(names)) or (least > 1 and "" in names):
         raise CommandError(f'this page needs {least} or more different columns: -p column "A, B"')
     try:
-        found = [read_records(path, name or None, find_dates=prices, **options) for name in names]
+        options |= {"date": date, "find_dates": prices and not date}
+        found = [read_records(path, name or None, **options) for name in names]
         shared = reduce(np.intersect1d, [each.rows for each in found])
         if not shared.size:
             raise ValueError("no row has a value in every column")
         found = [_only(each, shared) for each in found]
-        return [(price_losses(each) if prices else each).column for each in found]
+        tables = [table_of(each, named_dates(each, order) if date else None) for each in found]
+        return [sample_of(table, prices, lower=False) for table in tables]
     except ValueError as error:
-        message = str(error).replace("--column", "-p column")
+        message = re.sub(r"--(column|date)(?![\w-])", r"-p \1", str(error))
         if " --" in message:
             message += ' (on a page, write an option as -p reading "NAME=VALUE")'
         raise CommandError(message) from None
@@ -161,8 +175,10 @@ def _only(records: Records, rows: np.ndarray) -> Records:
     if lost := int((~kept).sum()):
         skipped = column.skipped | {"beside a blank in another column": lost}
         column = replace(column, values=column.values[kept], skipped=skipped)
-    dates = None if records.dates is None else records.dates[kept]
-    return replace(records, column=column, rows=rows, dates=dates)
+    dates, labels = (
+        {n: c[kept] for n, c in each.items()} for each in (records.dates, records.labels)
+    )
+    return replace(records, column=column, rows=rows, dates=dates, labels=labels)
 
 
 def _options(reading: str) -> dict[str, Any]:
@@ -171,6 +187,7 @@ def _options(reading: str) -> dict[str, Any]:
     words = iter(shlex.split(reading))
     for word in words:
         name, joined, value = word.removeprefix("--").partition("=")
+        name = name.replace("-", "_")
         if name == "prices" and not joined:
             options[name] = True
         elif name in _OPTIONS and (value := value if joined else next(words, "")):

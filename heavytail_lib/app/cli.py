@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from .. import __version__
-from ..risk import METHODS
+from ..risk import RETURN_METHODS
 from ._errors import CommandError
 
 __all__ = ["main"]
@@ -171,7 +171,13 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="text, a workbook or Parquet, packed or not; - for standard input",
     )
-    add("--column", metavar="C", help="the column's name, or its position from 1")
+    add("--column", action=_Once, metavar="C", help="the column's name, or its position from 1")
+    add(
+        "--by",
+        action=_Once,
+        metavar="C",
+        help="analyse each group of this column, and compare them",
+    )
     add(
         "--level",
         type=float,
@@ -180,7 +186,11 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         help="repeat for more (default: 0.95, 0.99, 0.999)",
     )
     add(
-        "--method", default="auto", choices=METHODS, metavar="M", help="%(choices)s (default: auto)"
+        "--method",
+        default="auto",
+        choices=RETURN_METHODS,
+        metavar="M",
+        help="%(choices)s (default: auto)",
     )
     add("--k", type=_count, help="order statistics for a named tail method")
     add("--confidence-level", type=float, default=0.95, metavar="C", help="default: 0.95")
@@ -197,9 +207,17 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         metavar="YEARS",
         help="also the level passed once in this time; repeat for more",
     )
-    add("--date", metavar="C", help="the column of dates, which give the order and the years")
+    add("--date", metavar="C", help="the column of dates, or several, as in Year,Month,Day")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates are ambiguous")
     add("--per-year", type=float, metavar="N", help="values in a year, in place of dates")
+    add(
+        "--year-starts",
+        type=int,
+        choices=range(1, 13),
+        default=1,
+        metavar="MONTH",
+        help="for --method gev: the month in which a year starts (default: 1)",
+    )
     add(
         "--limit",
         metavar="C|NUMBER",
@@ -223,6 +241,21 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
     add("--prices", action="store_true", help="analyse the log losses from one price to the next")
     add("--sheet", help="the sheet of a workbook, or the file in a zip archive")
     add("--encoding", help="the text's encoding, such as cp1251 (default: detect it)")
+
+
+class _Once(argparse.Action):
+    """Refuses a second value, which would otherwise take the first one's place unseen."""
+
+    def __call__(
+        self,
+        parser: argparse.ArgumentParser,
+        options: argparse.Namespace,
+        value: object,
+        flag: str | None = None,
+    ) -> None:
+        if getattr(options, self.dest) not in (None, value):
+            parser.error(f"{flag} takes one column; run the command once for each")
+        setattr(options, self.dest, value)
 
 
 def _count(text: str) -> int:

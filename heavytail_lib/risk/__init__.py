@@ -10,7 +10,7 @@ from ._gpd_threshold import select_gpd_k
 from ._measures import ES, VAR, assess, expected_shortfall, value_at_risk
 from ._named_methods import METHODS
 from ._peaks import find_peaks
-from ._return_level import return_level, return_levels
+from ._return_level import RETURN_METHODS, return_level, return_levels
 from ._sample_shortfall import sample_expected_shortfall
 
 __all__ = [

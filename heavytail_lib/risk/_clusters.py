@@ -36,7 +36,7 @@ class Clusters:
     trend_scores : ndarray or None
         The sum of the peaks' scores in equal spans of time. None if no trend can be tested.
     trend_pvalue : float or None
-        The test of their slope.
+        The p-value of the test for a trend.
     warnings, warning_kinds : tuple
         As in `RiskEstimate`.
 
@@ -96,6 +96,8 @@ def find_clusters(
 
     so that both more peaks and larger ones count. The scores are summed in up to 20 equal spans of
     time, and a t test is made of their slope. It needs 15 clusters, and sees only a steady trend.
+    A steep trend can merge the clusters, so the ranks of the spans' maxima are tested too. That
+    p-value is multiplied by 100, and the smaller of the two is given.
 
     Parameters
     ----------

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import LAST_AXIS, Array, Seed, as_counts, as_levels, as_samples, check_choice, unwrap
-from .._labels import are_distinct, dates_of, sample_axes, time_order
+from .._labels import dates_of, sample_axes
 from .._warnings import Doubts, InfiniteMeanWarning, held_back
-from ..tails import Flags, as_censored, sort_censored
+from ..tails import Flags, as_censored, order_in_time, sort_censored
 from . import _cautions
 from ._automatic import Automatic
 from ._censored import TAKE_CENSORING, CensoredAutomatic, weissman_table
@@ -216,14 +216,16 @@ def assess(
             f"method {method!r} cannot use censored values, and would take each for the real one; "
             "use method 'auto' or 'weissman'"
         )
-    n, order = data.shape[-1], _order_in_time(x, axis)
+    n, dates = data.shape[-1], dates_of(x, axis)
     notes = [note for p in levels.flat for note in _cautions.about_level(n, p, method in INSIDE)]
     notes += _cautions.about_low_levels(levels)
     generator = np.random.default_rng(rng)
     request = _Request(levels.ravel(), measures, method, float(confidence), k, generator)
     rows: Cells = [[] for _ in measures]
-    samples = (each.reshape(-1, n)[:, order] for each in (data, flags))
-    for sample, marks in zip(*samples, strict=True):
+    for sample, marks in zip(data.reshape(-1, n), flags.reshape(-1, n), strict=True):
+        if dates is not None and not np.isnat(dates).any():  # the order shows any dependence
+            order = order_in_time(dates, sample, marks)
+            sample, marks = sample[order], marks[order]
         found, doubts = request.censored(sample, marks) if marks.any() else request.complete(sample)
         notes += doubts
         for row, cells in zip(rows, found, strict=True):
@@ -234,12 +236,6 @@ def assess(
         _result(row, shape, notes, Question(_NAMES[measure], *asked))
         for row, measure in zip(rows, measures, strict=True)
     ]
-
-
-def _order_in_time(x: ArrayLike, axis: int) -> slice | np.ndarray:
-    """Return the order in which to look for dependence: that of the dates, if they settle it."""
-    dates = dates_of(x, axis)
-    return time_order(dates if dates is not None and are_distinct(dates) else None)
 
 
 def _samples(

@@ -9,7 +9,7 @@ from scipy import special
 
 from .._checks import Array, as_positive, as_sample, as_whole
 from .._labels import aligned, as_dates, axes_of, dates_of
-from .._warnings import SET_RUN, DependenceWarning, Doubts, TrendWarning
+from .._warnings import SET_RUN, DependenceWarning, Doubts, TrendWarning, UsageWarning
 from ..tails import (
     Flags,
     Ticks,
@@ -29,6 +29,7 @@ _FEWEST_CLUSTERS = 20  # an automatic run leaves this many, if there are as many
 _MOST_BLOCKS, _FEWEST_BLOCKS, _PEAKS_IN_BLOCK = 20, 5, 3
 _CLUSTERED = 0.7  # an extremal index below this is no accident of sampling,
 _ENOUGH_ABOVE = 50  # given this many exceedances
+_SECOND_TEST = 100  # times its p-value, so that it adds next to no false alarms
 TREND_LEVEL = 0.01  # the p-value below which a trend is warned of
 
 
@@ -58,7 +59,7 @@ class Peaks:
         threshold = _threshold(data) if threshold is None else threshold
         self.above = above_threshold(self.series, threshold, 2)
         self.threshold, ticks = float(threshold), line.ticks[self.above]
-        self.index = 1.0 if self.sorted else intervals_index(self.above)
+        self.index = 1.0 if self.sorted or line.shares_dates else intervals_index(self.above)
         self.run = _run(ticks, self.index) if run is None else as_whole(run, "run", 0)
         places = peak_places(self.series[self.above], ticks, self.run) if self.run else slice(None)
         self.places = self.above[places]
@@ -84,17 +85,21 @@ class Peaks:
         A peak weighs 1 plus its depth among the peaks, so both more peaks and larger ones count.
         The error is from the scatter of the spans, and so allows for calm and wild spells.
         """
-        blocks = min(self.values.size // _PEAKS_IN_BLOCK, _MOST_BLOCKS)
+        blocks = min(self.values.size // _PEAKS_IN_BLOCK, _MOST_BLOCKS, self.line.moments)
         if self.sorted or blocks < _FEWEST_BLOCKS:
             return None
         ranks = self.values.size - np.sort(self.values).searchsorted(self.values)
         block = (self.line.elapsed[self.places] * blocks).astype(np.intp)
         weights = np.bincount(block, 1 + np.log(self.values.size / ranks), blocks).astype(float)
-        time, centred = np.arange(blocks) - (blocks - 1) / 2, weights - weights.mean()
-        slope = time @ centred / (time @ time)
-        error = np.sqrt(((centred - slope * time) ** 2).sum() / (blocks - 2) / (time @ time))
-        score = abs(slope) / max(error, 1e-12)
-        return Trend(weights, slope > 0, 2 * float(special.stdtr(blocks - 2, -score)))
+        slope, p_value = _slope_test(weights)
+        # A steep trend runs the peaks together, which hides it. The spans' maxima still show it.
+        block = (self.line.elapsed * min(_MOST_BLOCKS, self.line.moments)).astype(np.intp)
+        maxima = np.maximum.reduceat(self.series, np.flatnonzero(np.diff(block, prepend=-1)))
+        if maxima.size >= 2 * _FEWEST_BLOCKS:
+            steep, of_maxima = _slope_test(np.sort(maxima).searchsorted(maxima).astype(float))
+            if _SECOND_TEST * of_maxima < p_value:
+                slope, p_value = steep, _SECOND_TEST * of_maxima
+        return Trend(weights, slope > 0, p_value)
 
     def about_order(self) -> Doubts:
         """Return a warning if the order in time has been lost, or shows a trend."""
@@ -115,6 +120,14 @@ class Peaks:
     def about_clusters(self) -> Doubts:
         """Return what the clusters give cause to doubt in a return level."""
         found: Doubts = []
+        if self.line.looks_stacked:
+            found.append(
+                UsageWarning(
+                    "most dates have the same number of values, and each value was taken as an "
+                    "event of its own; if they are from several places, analyse each apart, and if "
+                    "they are from several times of the day, add the time to the dates"
+                )
+            )
         if not self.run and self.index < _CLUSTERED and self.above.size >= _ENOUGH_ABOVE:
             found.append(
                 DependenceWarning(
@@ -131,6 +144,14 @@ class Peaks:
                 )
             )
         return found
+
+
+def _slope_test(values: Array) -> tuple[float, float]:
+    """Return the slope of a line through equally spaced values, and its two-sided p-value."""
+    time, centred = np.arange(values.size) - (values.size - 1) / 2, values - values.mean()
+    slope = time @ centred / (time @ time)
+    error = np.sqrt(((centred - slope * time) ** 2).sum() / (values.size - 2) / (time @ time))
+    return slope, 2 * float(special.stdtr(values.size - 2, -abs(slope) / max(error, 1e-12)))
 
 
 def find_peaks(
@@ -150,8 +171,9 @@ def find_peaks(
         raise ValueError("dates must be dates, or text such as '2024-12-31'; convert them first")
     if when is not None and when.shape != data.shape:
         raise ValueError(f"there are {when.size:,} dates for {data.size:,} values; pass one each")
-    line = timeline_of(data.size, when, None if per_year is None else float(per_year))
-    return Peaks(data, line, threshold, run, as_censored(censored, x))
+    flags = as_censored(censored, x)
+    line = timeline_of(data, when, None if per_year is None else float(per_year), flags)
+    return Peaks(data, line, threshold, run, flags)
 
 
 def _threshold(data: Array) -> float:

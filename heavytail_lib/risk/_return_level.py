@@ -4,13 +4,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, Seed, as_positive, check_choice, unwrap
-from .._warnings import Doubts, ExtrapolationWarning, held_back
-from ..tails import fit_gpd
+from .._warnings import Doubts, ExtrapolationWarning, SmallSampleWarning, held_back
+from ..tails import GEVFit, GPDFit, fit_gev, fit_gpd, is_yearly, yearly_maxima
 from ._cautions import FAR
 from ._estimate import Question, RiskEstimate, announce, answered, doubts_of
 from ._measures import VAR, assess
 from ._named_methods import METHODS
 from ._peaks import Peaks, find_peaks
+
+RETURN_METHODS = (*METHODS, "gev")
+_FEW_MAXIMA = 20
 
 
 def return_level(
@@ -26,6 +29,7 @@ def return_level(
     rng: Seed = None,
     censored: ArrayLike | None = None,
     dates: ArrayLike | None = None,
+    year_starts: int = 1,
 ) -> RiskEstimate:
     r"""Estimate the level that is passed once in a period of years, on average.
 
@@ -40,11 +44,16 @@ def return_level(
     the rest in proportion, and gives that sample to `value_at_risk`. So its interval is as wide as
     the number of clusters warrants. The series must be stationary; a trend gives a warning.
 
+    The period is in calendar years. A gap in the dates that recurs, such as a night, a weekend or
+    a closed season, counts as time observed. A gap that does not recur is missing data, and does
+    not count. Events that share a date are taken as separate, whatever the order of their rows.
+    `find_clusters` says in words how the years were counted.
+
     Parameters
     ----------
     x : array_like
         A series in order of time, or a pandas Series with dates in any order. Dates may be
-        regular, with gaps that do not count as observed, or those of a complete list of events.
+        regular, or those of a complete list of events.
     period : float or array_like
         Return periods, in years.
     per_year : float, optional
@@ -52,12 +61,15 @@ def return_level(
     method : str
         Any method of `value_at_risk`. Without `k`, ``"gpd"`` is the classical fit to the cluster
         peaks, with the profile-likelihood interval at a fixed rate of clusters. That interval does
-        not allow for the choice of threshold.
+        not allow for the choice of threshold. Or ``"gev"``: a fit to the maxima of the complete
+        years, or to the values themselves if there is one a year, with the profile-likelihood
+        interval. As is usual for maxima, its level is passed in one year out of T.
     threshold : float, optional
         The level above which clusters are sought, and above which ``"gpd"`` fits.
     run : int, optional
         A cluster ends after this many values at or below the threshold; 0 keeps every exceedance.
-        By default it is Ferro and Segers's (2003) choice, but 0 for ``"gpd"`` with a threshold.
+        By default it is Ferro and Segers's (2003) choice, shortened if need be to leave 20
+        clusters. For ``"gpd"`` with a threshold, the default is 0.
     confidence_level : float
         The interval's nominal coverage.
     k, rng, censored
@@ -66,11 +78,14 @@ def return_level(
     dates : array_like, optional
         The date of each value, in place of a Series' index. If both it and `x` are Series, they
         are matched by label.
+    year_starts : int, optional
+        For ``"gev"``: the month in which a year starts, as in `block_maxima`.
 
     Returns
     -------
     RiskEstimate
-        In the shape of `period`. Its ``years`` are the years observed.
+        In the shape of `period`. Its ``years`` are the years observed, or for ``"gev"`` the
+        years that were used.
 
     Warns
     -----
@@ -102,7 +117,7 @@ def return_level(
     >>> bool(result.low < 49 < result.high)
     True
     """
-    check_choice(method, METHODS, "method")
+    check_choice(method, RETURN_METHODS, "method")
     if method == "gpd" and threshold is not None and run is None:
         run = 0
     peaks = find_peaks(x, dates, per_year, censored, threshold, run)
@@ -111,7 +126,7 @@ def return_level(
             "the length of a year is unknown; pass per_year, such as 365 for daily values, or "
             "dates, or a pandas Series with dates as its index"
         )
-    return announce(return_levels(peaks, period, method, confidence_level, k, rng))
+    return announce(return_levels(peaks, period, method, confidence_level, k, rng, year_starts))
 
 
 def return_levels(
@@ -121,13 +136,19 @@ def return_levels(
     confidence_level: float,
     k: int | None = None,
     rng: Seed = None,
+    year_starts: int = 1,
 ) -> RiskEstimate:
-    """Return the levels by any method of `value_at_risk`, with the warnings kept and not issued."""
+    """Return the levels by any method, with the warnings kept and not issued."""
     periods, years = as_positive(period, "period"), peaks.line.years
     if not periods.size:
         raise ValueError("period is empty; pass a number of years, such as 100")
+    if year_starts != 1 and method != "gev":
+        raise ValueError("year_starts applies only to method='gev'; pass that, or leave it out")
     sample, censored = peaks.independent_sample()
-    if method == "gpd" and k is None and not censored.any():
+    if method == "gev":
+        result, doubts = _from_maxima(peaks, periods, confidence_level, k, year_starts)
+        years = float(np.max(np.asarray(result.k)))
+    elif method == "gpd" and k is None and not censored.any():
         levels = _levels(periods, years, peaks.values.size)
         result, doubts = _classical(peaks, levels, confidence_level)
     else:
@@ -143,7 +164,8 @@ def return_levels(
             )
         )
     asked = "return level", "period", unwrap(periods.copy()), float(confidence_level)
-    doubts += peaks.about_clusters() + peaks.about_order()
+    doubts += peaks.about_clusters() if method != "gev" else []
+    doubts += peaks.about_order()
     return answered(result, Question(*asked, years=float(years)), doubts)
 
 
@@ -163,6 +185,29 @@ def _levels(periods: Array, years: float, events: int) -> Array:
 def _classical(peaks: Peaks, levels: Array, confidence_level: float) -> tuple[RiskEstimate, Doubts]:
     with held_back() as doubts:
         fit = fit_gpd(peaks.values, threshold=peaks.threshold)
-    method, k = (unwrap(np.full(levels.shape, value, object)) for value in ("gpd", fit.k))
+    return _profiled(fit, "gpd", int(fit.k), levels, confidence_level), doubts
+
+
+def _from_maxima(
+    peaks: Peaks, periods: Array, confidence_level: float, k: int | None, year_starts: int
+) -> tuple[RiskEstimate, Doubts]:
+    if k is not None or peaks.censored.any():
+        raise ValueError("method 'gev' takes no k and no censored values; use method 'weissman'")
+    maxima, doubts = peaks.series, Doubts()
+    if not is_yearly(peaks.line):
+        _, maxima, doubts = yearly_maxima(peaks.series, peaks.line, year_starts)
+    if maxima.size < _FEW_MAXIMA:
+        few = f"too few points: a GEV fitted to {maxima.size} years is unsteady"
+        doubts.append(SmallSampleWarning(few))
+    with held_back() as of_fit:
+        fit = fit_gev(maxima)
+    levels = _levels(periods, 1, 1)
+    return _profiled(fit, "gev", maxima.size, levels, confidence_level), doubts + of_fit
+
+
+def _profiled(
+    fit: GPDFit | GEVFit, name: str, count: int, levels: Array, confidence_level: float
+) -> RiskEstimate:
+    method, k = (unwrap(np.full(levels.shape, value, object)) for value in (name, count))
     low, high = fit.quantile_interval(levels, confidence_level)
-    return RiskEstimate(fit.quantile(levels), low, high, method, k), doubts
+    return RiskEstimate(fit.quantile(levels), low, high, method, k)

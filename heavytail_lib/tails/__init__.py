@@ -1,5 +1,6 @@
 """The tail: its index, quantiles beyond the sample, the GPD and GEV laws, and the mean."""
 
+from ._block_maxima import block_maxima
 from ._corrected_hill import (
     SecondOrder,
     corrected_hill,
@@ -11,7 +12,7 @@ from ._default.averaged_tail import DRAWS, AveragedTail
 from ._default.bands import ANCHOR_RANK, FEWEST_VALUES, tail_bands, usable_count
 from ._default.constants import tail_constants
 from ._default.draws import TailDraws
-from ._gev import GEVFit, block_maxima, fit_gev
+from ._gev import GEVFit, fit_gev
 from ._gpd import GPDFit, fit_gpd, mean_excess
 from ._gpd_estimators import maximum_likelihood
 from ._heavy_tailed_mean import pareto_tail_shortfall, peng_mean, reduced_bias_mean
@@ -39,7 +40,8 @@ from ._time.clusters import (
     intervals_index,
     peak_places,
 )
-from ._time.timeline import Timeline, timeline_of
+from ._time.timeline import Timeline, order_in_time, timeline_of
+from ._time.yearly import is_yearly, yearly_maxima
 
 __all__ = [
     "GEV",

@@ -12,9 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize
 
-from .._checks import LAST_AXIS, Array, as_levels, as_samples, as_whole, unwrap
-from .._labels import dates_of, time_order
-from .._warnings import FitWarning, TiesWarning, UsageWarning, warn_caller
+from .._checks import LAST_AXIS, Array, as_levels, as_samples, unwrap
+from .._warnings import FitWarning, TiesWarning, warn_caller
 from ._gpd_estimators import LOWEST_T, SERIES_BELOW, ratio
 from ._limit_laws import GEV, shape_exp
 from ._order_statistics import FEWEST_DISTINCT
@@ -303,62 +302,3 @@ def fit_gev(maxima: ArrayLike, axis: int = LAST_AXIS) -> GEVFit:
         on_boundary=unwrap(on_boundary > 0),
         maxima=data,
     )
-
-
-def block_maxima(x: ArrayLike, size: int, axis: int = LAST_AXIS) -> Array:
-    r"""Return the largest value in each complete block of consecutive observations.
-
-    An incomplete last block is left out, since its maximum has another law. If it holds the
-    largest value of a series, a warning says so.
-
-    .. math:: M_j = \max\{X_{(j-1)m+1}, \dots, X_{jm}\}
-
-    Parameters
-    ----------
-    x : array_like
-        The data, in order of time, or a pandas Series or DataFrame with dates in any order.
-    size : int
-        Number m of observations in a block.
-    axis : int, optional
-        The axis along which each series lies.
-
-    Returns
-    -------
-    ndarray
-        The other axes of `x`, followed by an axis of blocks.
-
-    Warns
-    -----
-    UsageWarning
-        If the largest value is in the incomplete last block. Also if `x` is a DataFrame and `axis`
-        is not given.
-
-    See Also
-    --------
-    fit_gev : Fit a law to these maxima.
-    decluster : Find the peak of each cluster above a threshold, in place of fixed blocks.
-
-    References
-    ----------
-    - Rached and Larsson (2019). Tail Distribution and Extreme Quantile Estimation Using
-      Non-parametric Approaches.
-
-    Examples
-    --------
-    >>> import heavytail_lib as ht
-    >>> ht.block_maxima([3, 1, 4, 1, 5, 9, 2], 3)
-    array([4., 9.])
-    """
-    data = as_samples(x, axis)[..., time_order(dates_of(x, axis))]
-    n = data.shape[-1]
-    size = as_whole(size, "size", 1, n)
-    maxima = data[..., : n - n % size].reshape(*data.shape[:-1], -1, size).max(axis=-1)
-    if (lost := data.max(axis=-1) > maxima.max(axis=-1)).any():
-        warn_caller(
-            UsageWarning(
-                f"the largest value, {data[lost].max():g}, is in the unfinished last block of "
-                f"{n % size} value(s), which is left out; to keep it, drop the first "
-                f"{n % size} instead"
-            )
-        )
-    return maxima

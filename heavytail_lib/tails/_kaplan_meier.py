@@ -26,6 +26,8 @@ def as_censored(censored: ArrayLike | None, x: ArrayLike, axis: int = LAST_AXIS)
 
 def sort_censored(data: Array, censored: Flags) -> tuple[Array, Flags]:
     """Sort each sample with its flags. Of equal values, the censored ones are the larger."""
+    if not censored.any():
+        return np.sort(data), censored
     order = np.lexsort((censored, data))
     return np.take_along_axis(data, order, -1), np.take_along_axis(censored, order, -1)
 

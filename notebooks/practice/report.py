@@ -24,13 +24,13 @@
 #
 # `heavytail estimate` takes the same options and prints just the table. For the lower tail of returns,
 # add `--tail lower`, and for prices `--prices`. A dated series takes `--date` and `--return-period`, and capped
-# claims take `--limit`. The [manual](../../book/manual) lists the file formats.
+# claims take `--limit`. `--by` compares the groups of a file, such as stations. The [manual](../../book/manual) lists the file formats.
 
 # %% tags=["parameters", "hide-input"]
 file = ""  # The data file; empty for the Danish losses
 column = ""  # The column's name, or its position from 1
 levels = [0.95, 0.99, 0.999]  # Levels {above: 0, below: 1, selects: false}
-method = "auto"  # The method of the main table, as in value_at_risk
+method = "auto"  # The method of the main table, as in value_at_risk, or gev for the return levels
 k = 0  # Order statistics for a named tail method; 0 lets it choose {min: 0}
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
 confidence_level = 0.95  # Coverage of the intervals {above: 0, below: 1}
@@ -42,7 +42,7 @@ encoding = ""  # The encoding of a text file
 missing = ""  # Codes for no value, with spaces between them; none keeps every value
 table = 0  # Which of several stacked tables to read; 0 if there is only one {min: 0}
 prices = False  # Whether the column holds prices, whose losses are to be analysed
-date = ""  # The column of dates
+date = ""  # The column of dates, or several with commas between them
 date_order = ""  # dmy, mdy or ymd, where the dates are ambiguous
 per_year = None  # Values in a year, in place of dates {above: 0}
 return_periods = [
@@ -50,6 +50,7 @@ return_periods = [
     100.0,
 ]  # In years, if the length of a year is known {above: 0, selects: false}
 limit = ""  # The limit at which values are capped: a number, or a column
+year_starts = 1  # For the method gev, the month in which a year starts {min: 1, max: 12}
 
 # %% tags=["hide-input"]
 import shlex
@@ -133,8 +134,9 @@ page.table(
 
 # %% tags=["hide-input"]
 options = {"method": method, "confidence_level": confidence_level, "k": k or None, "rng": seed}
-var = ht.value_at_risk(x, levels, censored=source.censored, **options)
-es = ht.expected_shortfall(x, levels, censored=source.censored, **options)
+of_table = options | {"censored": source.censored, "method": "auto" if method == "gev" else method}
+var = ht.value_at_risk(x, levels, **of_table)
+es = ht.expected_shortfall(x, levels, **of_table)
 columns = {
     (name, part): getattr(result, part)
     for name, result in (("VaR", var), ("ES", es))
@@ -155,13 +157,15 @@ in_time = {"dates": source.dates, "per_year": per_year, "censored": source.censo
 clusters = far = None
 untimed = []
 try:
+    page.need(per_year is not None or not source.stacked, source.stacked)
     clusters = ht.find_clusters(x, **in_time)
     if clusters.years:
-        far = ht.return_level(x, return_periods, **in_time, **options)
+        far = ht.return_level(x, return_periods, **in_time, **options, year_starts=year_starts)
 except ValueError as error:
     untimed.append(f"Not estimated: {error}.")
 tested = clusters is not None and clusters.trend_pvalue is not None
 doubts = describe_warnings(es, far or clusters) if far or tested else describe_warnings(es)
+doubts = [*source.warnings, *doubts]
 page.notes("Warnings", [f"{text[0].upper()}{text[1:]}." for text in doubts], kind="warning")
 
 # %% [markdown]
@@ -182,7 +186,12 @@ if far:
             {"Return level": far.estimate, "low": far.low, "high": far.high},
             index=pd.Index([f"{period:,.12g}" for period in return_periods], name="Years"),
         ),
-        f"Return levels, with the ends of their {100 * confidence_level:g}% intervals.",
+        f"Return levels, with the ends of their {100 * confidence_level:g}% intervals."
+        + (
+            f" They are from a GEV fitted to {far.years:,.0f} yearly maxima, and each is passed in one year out of so many."
+            if method == "gev"
+            else ""
+        ),
         spec=spec,
     )
 

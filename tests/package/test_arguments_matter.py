@@ -24,6 +24,7 @@ from heavytail_lib.study.coursework import ProblemSet
 from heavytail_lib.study.findings import Findings
 
 X, Y = laws.burr(0.4, -1).sample(np.random.default_rng(1), (2, 200))
+MONTHLY = pd.Series(X, pd.date_range("2000", periods=X.size, freq="MS"))
 PAIRS = np.c_[X, Y]
 BOUNDED = [0.02, 0.98]  # levels at which a kernel reaches outside (0, 1)
 
@@ -60,6 +61,7 @@ USUAL = {
     "rho": (-1.0, -2.0),
     "run": (None, 8),
     "t": (0.1, 0.2),
+    "year_starts": (None, 7),
     "tangent_weight": (None, 0.2),
     "transformation": (None, "champernowne"),
 }
@@ -158,7 +160,7 @@ SPECIAL["read_sample"] = SPECIAL["read_column"] | {
     "prices": (None, True),
     "date": (None, "day"),
     "date_order": (None, "mdy"),
-    "limit": (None, 2.3),
+    "limit": (None, 2300),
     "lower": (None, True),
 }
 DATED = {"file": "e.csv", "column": "b", "date_order": "dmy"}
@@ -176,10 +178,12 @@ WITH = {
     ("mean_interval", "method"): {"x": X**2},
     **{(f, "table"): {"file": "d.csv", "table": 1} for f in ("read_column", "read_sample")},
     **{(f, "sheet"): {"file": "c.xlsx", "sheet": "first"} for f in ("read_column", "read_sample")},
+    ("block_maxima", "year_starts"): {"x": MONTHLY, "size": "year"},
+    ("return_level", "year_starts"): {"x": MONTHLY, "method": "gev"},
     ("read_sample", "date"): DATED,
     ("return_level", "dates"): {"x": np.repeat(X[:100], 2)},
     ("read_sample", "date_order"): DATED | {"date": "day"},
-    ("read_sample", "lower"): {"limit": 2.3},
+    ("read_sample", "lower"): {"limit": 2300},
     ("ProblemSet.check", "cases"): {"answer": abs, "cases": [(1.0,)]},
 }
 INSTANCES = {
@@ -248,7 +252,7 @@ def observed(value):
         return observed([value.results, value.rng("data")])
     if isinstance(value, np.random.Generator):
         return value.random()
-    if isinstance(value, pd.DataFrame):
+    if isinstance(value, pd.DataFrame | pd.Series):
         return value.to_csv()
     if hasattr(value, "quantile"):
         return observed(value.quantile(0.99))

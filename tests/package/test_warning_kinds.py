@@ -17,6 +17,7 @@ X = np.random.default_rng(0).permutation(((np.arange(1000) + 0.5) / 1000) ** -0.
 SPELLS, WILD = np.repeat(X, 3), np.append(X, 1e7)
 PRICES = np.exp(np.random.default_rng(1).normal(0, 0.01, 500).cumsum())
 LUMPY = np.random.default_rng(2).permutation(np.append(X, np.full(60, 3.0)))
+STACKED = pd.Series(X, pd.date_range("2000", periods=500).repeat(2))
 CALLS = [
     (ht.TiesWarning, lambda: ht.value_at_risk(X.round(), 0.9)),
     (ht.TiesWarning, lambda: ht.value_at_risk(LUMPY, 0.99, "weissman", k=200, rng=1)),
@@ -45,6 +46,7 @@ CALLS = [
     (ht.UsageWarning, lambda: ht.value_at_risk(X, 0.05)),
     (ht.UsageWarning, lambda: ht.value_at_risk(PRICES, 0.9)),
     (ht.UsageWarning, lambda: ht.sample_quantile(pd.DataFrame(X), 0.9)),
+    (ht.UsageWarning, lambda: ht.return_level(STACKED, 5)),
     (ht.UsageWarning, lambda: ht.block_maxima([3, 1, 4, 1, 9], 2)),
 ]
 

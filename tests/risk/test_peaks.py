@@ -8,12 +8,12 @@ import pytest
 from scipy import stats
 
 import heavytail_lib as ht
-from heavytail_lib.risk import Peaks
+from heavytail_lib.risk._peaks import Peaks
 from heavytail_lib.tails import timeline_of
 
 
 def peaks_of(x, dates=None, **options):
-    return Peaks(x, timeline_of(x.size, dates), **options)
+    return Peaks(x, timeline_of(x, dates), **options)
 
 
 def storms(seed, n=6000):

@@ -123,7 +123,9 @@ def events(rate, years, seed=5):
     ids=range(12),
 )
 def test_the_time_really_observed_is_counted(dates, years):
-    assert timeline_of(dates.size, dates.to_numpy()).years == pytest.approx(years, rel=0.02)
+    assert timeline_of(np.zeros(dates.size), dates.to_numpy()).years == pytest.approx(
+        years, rel=0.02
+    )
 
 
 @pytest.mark.parametrize("sign, word", [(1, "growing"), (-1, "fading")])

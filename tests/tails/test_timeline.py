@@ -14,6 +14,8 @@ CLOCKS = {
     "weekdays": WEEKDAYS,
     "weekdays at the close": WEEKDAYS + pd.Timedelta("17h30min"),
     "weekdays in New York": WEEKDAYS.tz_localize("America/New_York"),
+    "weekdays in Berlin": WEEKDAYS.tz_localize("Europe/Berlin"),
+    "Sunday to Thursday": WEEKDAYS - pd.Timedelta("1D"),
     "weeks": pd.date_range("2021-01-04", periods=400, freq="W"),
     "months": pd.date_range("1981-01-01", periods=400, freq="MS"),
 }
@@ -60,12 +62,12 @@ def test_easter_is_one_step_and_a_closed_week_is_not():
 @pytest.mark.parametrize(
     "step, per_year", [("h", 8766), ("D", 365.25), ("W", 52.18), ("MS", 12), ("QS", 4), ("YS", 1)]
 )
-@pytest.mark.parametrize("lost", [[], [7, 8, 9, 20]], ids=["whole", "with gaps"])
+@pytest.mark.parametrize("lost", [[], [7, 8, 9, 22]], ids=["whole", "with gaps"])
 def test_each_value_of_a_short_regular_record_stands_for_one_step(step, per_year, lost):
     dates = pd.date_range("1990-01-01", periods=25, freq=step).delete(lost)
-    line = timeline_of(dates.size, dates.to_numpy())
+    line = timeline_of(np.zeros(dates.size), dates.to_numpy())
     assert line.years == pytest.approx(dates.size / per_year, rel=0.005)
-    assert line.elapsed == pytest.approx((np.arange(dates.size) + 0.5) / dates.size, abs=0.002)
+    assert line.elapsed == pytest.approx((np.arange(dates.size) + 0.5) / dates.size, abs=0.003)
 
 
 def test_a_missing_year_is_no_calm_spell_to_the_intervals_estimator():

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .cautions import describe_warnings
     from .estimate_command import estimate
     from .report_command import report
-    from .sample import Sample, price_losses, read_sample
+    from .sample import Sample, read_sample, sample_of
+    from .table import named_dates, table_of
 else:
     __getattr__, __dir__ = on_first_use(__name__)

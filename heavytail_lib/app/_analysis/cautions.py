@@ -1,5 +1,7 @@
 """The library's warnings, in the words of the command."""
 
+import re
+
 from ... import _warnings
 from ...risk import Clusters, RiskEstimate
 
@@ -24,6 +26,12 @@ _OF_THE_DATA = {
     _warnings.TiesWarning,
     _warnings.WildValueWarning,
 }
+
+
+def describe_error(error: ValueError, column: str) -> str:
+    """Return an estimator's refusal, with the column's name and the command's flags."""
+    message = re.sub(r"\b(per|year)_(year|starts)\b", r"--\1-\2", str(error))
+    return f"{column!r} {message[2:]}" if message.startswith("x ") else message
 
 
 def describe_warnings(*results: RiskEstimate | Clusters) -> tuple[str, ...]:

@@ -1,22 +1,24 @@
 """The values that ``estimate`` and ``report`` analyse: a column, with its dates and its limits."""
 
 import json
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._checks import Array
 from ..._labels import Dates
-from ...tails import Flags
-from .._reading import Column, Records, is_newest_first, parse_dates, read_records
+from ...tails import Flags, order_in_time
+from .._reading import Column, read_records
+from .limits import as_number, at_limits
+from .prices import price_losses
+from .stacked_series import about_stacking
+from .table import Table, named_dates, table_of
 
 _HANDED_OVER = "heavytail-sample.json"
 _ARRAYS = ("values", "censored", "dates")
-_ROUNDING = 1e-9  # a value this near its limit, as a share of it, is at the limit
+_TUPLES = ("notes", "warnings")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,10 @@ class Sample(Column):
         Which values are at their limits, if a ``limit`` was given.
     dates : ndarray of datetime64 or None
         The date of each value, if a ``date`` was given.
+    warnings : tuple of str
+        Reasons to doubt the values, such as a jump in a price.
+    stacked : str
+        A sentence if the rows look like several series, and otherwise empty.
 
     Examples
     --------
@@ -40,6 +46,8 @@ class Sample(Column):
 
     censored: Flags | None = None
     dates: Dates | None = None
+    warnings: tuple[str, ...] = ()
+    stacked: str = ""
 
 
 def read_sample(
@@ -67,7 +75,8 @@ def read_sample(
     prices : bool
         Return the log losses from each price to the next.
     date : str, optional
-        The column of dates. The values are put in their order.
+        The column of dates, or several with commas between them, such as ``"Year,Month,Day"``.
+        The values are put in their order, and those that share a date in one that has no pattern.
     date_order : {"dmy", "mdy", "ymd"}, optional
         Needed where the dates are ambiguous.
     limit : str or float, optional
@@ -93,100 +102,79 @@ def read_sample(
     """
     if Path(file).name == _HANDED_OVER:
         return _handed_over(Path(file))
-    limit = None if limit is None else str(limit)
-    common = _as_number(limit) if limit else None
+    reading: dict[str, Any] = {
+        "decimal": decimal,
+        "totals": totals,
+        "sheet": sheet,
+        "encoding": encoding,
+    }
+    reading |= {"date": date, "date_order": date_order, "limit": limit, "prices": prices}
+    found, _ = read_table(file, column, missing=missing, table=table, **reading)
+    return sample_of(found, prices, lower)
+
+
+def read_table(
+    file: str | Path,
+    column: str | None,
+    *,
+    prices: bool,
+    date: str | None,
+    date_order: str | None,
+    limit: str | float | None,
+    can_spare_dates: bool = False,
+    **reading: Any,
+) -> tuple[Table, np.ndarray]:
+    """Return a file's rows, and the group of each row that has no value."""
+    limit = "" if limit is None else str(limit)
+    common = as_number(limit) if limit else None
+    numbers = [limit] if limit and common is None else []
     records = read_records(
-        file,
-        column,
-        texts=[date] if date else [],
-        numbers=[limit] if limit and common is None else [],
-        find_dates=prices and not date,
-        decimal=decimal,
-        totals=totals,
-        sheet=sheet,
-        encoding=encoding,
-        missing=missing,
-        table=table,
+        file, column, date=date, numbers=numbers, find_dates=prices and not date, **reading
     )
-    dates = censored = None
-    if date:
-        dates = parse_dates(records.texts[date].tolist(), records.rows.tolist(), date_order)
-        order = np.argsort(dates, kind="stable")
-        moved = (np.diff(order) < 0).any()
-        notes = ["put the values in the order of their dates"] if moved else []
-        records = _taken(records, order, records.column.values[order], notes)
-        dates = dates[order[1:] if prices else order]  # a loss has the date of the later price
-    records = price_losses(records, in_order=bool(date)) if prices else records
-    found = records.column
-    if limit:
-        limits = records.numbers[limit] if common is None else common
-        censored, notes = _at_limits(found.values, limits, records.rows, lower)
-        found = replace(found, notes=(*found.notes, *notes))
-    return Sample(**vars(found), censored=censored, dates=dates)
-
-
-def _as_number(text: str) -> float | None:
-    """Return a limit that is written as a number, with or without commas between thousands."""
-    grouped = re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
+    limits = records.numbers.get(limit) if common is None else np.full(records.rows.size, common)
     try:
-        number = float(text.replace(",", "") if grouped else text)
-    except ValueError:
-        return None
-    return number if np.isfinite(number) else None
+        dates = named_dates(records, date_order) if date else None
+    except ValueError as error:
+        if prices or not can_spare_dates:
+            raise
+        cause = str(error).partition("; ")[0]
+        unread = f"the dates were not used, and the rows were taken in the file's order: {cause}"
+        table = table_of(replace(records, dates={}), None, limits)
+        return replace(table, warnings=(unread,)), records.valueless
+    return table_of(records, dates, limits), records.valueless
 
 
-def _at_limits(
-    values: Array, limits: Array | float, rows: NDArray[np.intp], lower: bool
-) -> tuple[Flags, list[str]]:
-    """Return which values are at their limits, and an account. A blank limit is no limit."""
-    censored = np.isclose(values, limits, rtol=_ROUNDING, atol=0)
-    notes = [f"{censored.sum():,} value(s) are at their limit, and count as at least that extreme"]
-    if (beyond := ~censored & (values < limits if lower else values > limits)).any():
-        notes.append(
-            f"{beyond.sum():,} value(s) are beyond their limit, the first in row "
-            f"{rows[beyond].min():,}; they were not capped, and so count as exact; check the limit"
-        )
-    return censored, notes
-
-
-def _taken(records: Records, places: NDArray[np.intp], values: Array, notes: list[str]) -> Records:
-    """Return some of the rows, with new values and more notes."""
-    return Records(
-        replace(records.column, values=values, notes=(*records.column.notes, *notes)),
-        records.rows[places],
-        {name: cells[places] for name, cells in records.texts.items()},
-        {name: cells[places] for name, cells in records.numbers.items()},
-        None if records.dates is None else records.dates[places],
-    )
-
-
-def price_losses(records: Records, in_order: bool = False) -> Records:
-    """Return log losses in order of time. Each has the row and the cells of the later price."""
-    prices, rows = records.column.values, records.rows
-    if (wrong := np.flatnonzero(prices <= 0)).size:
+def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
+    """Return the sample that the rows of one series make."""
+    if table.dates is not None and (blank := np.isnat(table.dates)).any():
         raise ValueError(
-            f"--prices needs prices above zero, but {wrong.size:,} value(s) are not, the first "
-            f"{prices[wrong[0]]:g} in row {rows[wrong[0]]}; pass --missing {prices[wrong[0]]:g} if "
-            "it marks no price, or leave out --prices if these are returns or losses"
+            f"{blank.sum():,} value(s) have no date, the first in row {table.rows[blank][0]}; fill "
+            "in the dates, or use --per-year in place of --date"
         )
-    if prices.size < 3:
-        raise ValueError(f"--prices needs at least 3 prices, and there are {prices.size}")
-    falling = None if records.dates is None else is_newest_first(records.dates, rows)
-    order = np.arange(prices.size)[:: -1 if falling else 1]
-    notes = [
-        f"took the {prices.size:,} prices to {prices.size - 1:,} losses, each "
-        "ln(previous price / price), so 0.01 is a fall of about 1%"
-    ]
-    if falling:
-        notes.append("the dates run from newest to oldest, so the rows were reversed")
-    elif falling is None and not in_order:
-        notes.append(
-            "no dates show the order, so the first row was taken as the oldest; "
-            "if it is the newest, reverse the rows, or gains will pass for losses"
-        )
-    if gaps := int((np.diff(np.sort(rows)) > 1).sum()):
-        notes.append(f"{gaps:,} loss(es) span a row that was skipped")
-    return _taken(records, order[1:], np.log(prices[order[:-1]] / prices[order[1:]]), notes)
+    stacked = about_stacking(table)
+    if prices and stacked:
+        raise ValueError(f"--prices needs one series, but {stacked}")
+    table = price_losses(table) if prices else table
+    values, dates, censored = table.column.values, table.dates, None
+    notes: list[str] = []
+    doubts: list[str] = []
+    if table.limits is not None:
+        censored, notes, doubts = at_limits(values, table.limits, table.rows, lower)
+    if dates is not None:
+        if (np.diff(dates).astype(np.int64) < 0).any():
+            notes.insert(0, "put the values in the order of their dates")
+        order = order_in_time(dates, values, censored)
+        values, dates = values[order], dates[order]
+        censored = None if censored is None else censored[order]
+    column = replace(table.column, values=values, notes=(*table.column.notes, *notes))
+    warnings = (
+        *table.warnings,
+        *doubts,
+        *([f"the values are pooled: {stacked}"] if stacked else []),
+    )
+    return Sample(
+        **vars(column), censored=censored, dates=dates, warnings=warnings, stacked=stacked
+    )
 
 
 def hand_over(sample: Sample, folder: Path) -> Path:
@@ -200,4 +188,4 @@ def hand_over(sample: Sample, folder: Path) -> Path:
 def _handed_over(path: Path) -> Sample:
     fields = json.loads(path.read_text())
     with np.load(path.with_suffix(".npz")) as arrays:
-        return Sample(**fields | dict(arrays) | {"notes": tuple(fields["notes"])})
+        return Sample(**fields | dict(arrays) | {n: tuple(fields[n]) for n in _TUPLES})

@@ -10,6 +10,8 @@ from .blocks import WIDEST, Cells, Indices, Mask
 from .number_formats import Form
 
 Bytes = NDArray[np.uint8]
+Texts = NDArray[np.bytes_]
+_LONGEST_TEXT = 256  # bytes of a label that are kept
 _ZERO, _ONE = np.uint8(ord("0")), np.uint8(ord("1"))
 _KEEP = (np.tri(WIDEST + 1, WIDEST, -1) * 255).astype(np.uint8).view(np.uint64)
 _MIXERS = np.random.default_rng(0).integers(2**63, size=WIDEST // 8, dtype=np.uint64) * 2 + 1
@@ -30,12 +32,24 @@ def as_matrix(cells: Cells) -> Bytes:
     return matrix.view(np.uint8)
 
 
+def as_texts(cells: Cells) -> Texts:
+    """Return the cells in UTF-8, without padding."""
+    if cells.escaped and b'""' in cells.data or (cells.ends - cells.starts).max() > WIDEST:
+        return np.array([text.strip().encode()[:_LONGEST_TEXT] for text in cells.texts()])
+    matrix = as_matrix(cells)
+    return np.strings.strip(matrix.view(f"S{matrix.shape[1]}")[:, 0])
+
+
 def by_shape(cells: Cells) -> Iterator[tuple[bytes | None, Indices, Bytes]]:
     """Yield each shape with its digits as 1, its cells, and their bytes. Long cells have None."""
     matrix, places = as_matrix(cells), np.arange(cells.starts.size)
     if (long := cells.ends - cells.starts > WIDEST).any():
         yield None, places[long], matrix[long]
         matrix, places = matrix[~long], places[~long]
+    yield from shapes_of(matrix, places)
+
+
+def shapes_of(matrix: Bytes, places: Indices) -> Iterator[tuple[bytes, Indices, Bytes]]:
     shapes = (matrix - (matrix - _ONE) * (matrix - _ZERO < 10).view(np.uint8)).view(np.uint64)
     keys = shapes[:, 0] * _MIXERS[0]
     for j in range(1, shapes.shape[1]):
@@ -60,9 +74,9 @@ def convert(shape: bytes, form: Form, matrix: Bytes) -> tuple[Array, Mask]:
     power = np.asarray(form.power)
     if form.exponent:
         sign = -1 if form.exponent[0] == "-" else 1
-        power = power + sign * _integers(matrix, digits[count:]).astype(np.intp)
+        power = power + sign * integers(matrix, digits[count:]).astype(np.intp)
     up, down = np.maximum(power, 0), np.maximum(-power, 0)
-    whole = _integers(matrix, digits[:count][-_LONG_DIGITS:])
+    whole = integers(matrix, digits[:count][-_LONG_DIGITS:])
     sure = np.ones(size, bool)
     for j in digits[:count][:-_LONG_DIGITS]:
         sure &= matrix[:, j] == _ZERO
@@ -93,7 +107,7 @@ def _round_exactly(values: Array, whole: NDArray[np.uint64], down: Indices) -> M
     return exact | (inside & (np.abs(short - steps) < 0.4999999))
 
 
-def _integers(matrix: Bytes, columns: list[int]) -> NDArray[np.uint64]:
+def integers(matrix: Bytes, columns: list[int]) -> NDArray[np.uint64]:
     """Return the whole number that each row has in some columns."""
     parts = [columns[i : i + _SINGLE_DIGITS] for i in range(0, len(columns), _SINGLE_DIGITS)]
     weights = np.zeros((len(parts), matrix.shape[1]), np.float32)

@@ -1,6 +1,7 @@
 """Telling a file's format by its first bytes, and unpacking it within the limits."""
 
 import importlib
+import re
 import sys
 import tempfile
 import zipfile
@@ -8,20 +9,30 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from .blocks import check_size
 from .text_files import Source, open_text
 from .workbooks import choose, damaged, open_other_workbook, open_xlsx
 
 _BLOCK = 2**22
+_STRICT = b"/ooxml/spreadsheetml/main"  # a namespace that openpyxl does not know
+_UNITS = {"s": "", "ms": "milli", "us": "micro", "ns": "nano"}
 _DEEPEST = 3  # archives within archives
 _COMPRESSED = {
     b"\x1f\x8b": "gzip",
     **{b"BZh%d1AY" % size: "bz2" for size in range(1, 10)},
     b"\xfd7zXZ\0": "lzma",
 }
-_REFUSED = {b"%PDF": "a PDF", b"7z\xbc\xaf": "a 7z archive", b"\x28\xb5\x2f\xfd": "packed by zstd"}
+_REFUSED = {  # by their first bytes
+    rb"%PDF": "a PDF",
+    rb"7z\xbc\xaf": "a 7z archive",
+    rb"\x28\xb5\x2f\xfd": "packed by zstd",
+    rb"(?s).{257}ustar[\0 ]": "a tar archive",
+    rb"RD[XA][23]\n|X\n\0\0": "R's own format, RData or RDS",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': "JSON",
+    rb"\x89HDF|CDF[\1\2\5]": "NetCDF or HDF5",
+}
 
 
 @contextmanager
@@ -81,14 +92,14 @@ def open_source(
                 break
         if kind == "xlsx":
             source = stack.enter_context(open_xlsx(path, sheet))
-        elif kind in ("xls", "xlsb", "ods"):
+        elif kind in ("xls", "xlsb", "ods", "strict xlsx"):
             source = stack.enter_context(open_other_workbook(path, kind, sheet))
         elif sheet:
             raise ValueError("a sheet was named, but the file is not a workbook; leave out --sheet")
         elif kind == "Parquet":
-            _parquet_as_text(path, path := scratch())
+            notes = _parquet_as_text(path, path := scratch())
             source = stack.enter_context(open_text(path, "utf-8", None, named, ","))
-            source = replace(source, format=kind, typed=True)
+            source = replace(source, format=kind, typed=True, notes=notes)
         else:
             source = stack.enter_context(open_text(path, encoding, decimal, named, heading=heading))
         yield replace(source, format=source.format + packing)
@@ -97,17 +108,18 @@ def open_source(
 def _kind(path: Path) -> str:
     with path.open("rb") as stream:
         start = stream.read(512)
-    refused = [kind for mark, kind in _REFUSED.items() if start.startswith(mark)]
-    if refused or start[257:263] in (b"ustar\0", b"ustar "):
-        raise ValueError(f"the file is {(refused or ['a tar archive'])[0]}; save its table as CSV")
+    if refused := [kind for mark, kind in _REFUSED.items() if re.match(mark, start)]:
+        raise ValueError(f"the file is {refused[0]}; save its table as CSV")
     if start.startswith(b"PK\x03\x04"):
         with damaged("xlsx workbook or zip archive"), zipfile.ZipFile(path) as archive:
             parts = {part.filename: part.file_size for part in archive.infolist()}
+            strict = "xl/workbook.xml" in parts and _STRICT in archive.open("xl/workbook.xml").read(
+                2**16
+            )
         if "[Content_Types].xml" in parts or {"mimetype", "content.xml"} <= set(parts):
             check_size(sum(parts.values()), 0)
-            return (
-                "ods" if "mimetype" in parts else "xlsb" if "xl/workbook.bin" in parts else "xlsx"
-            )
+            excel = "xlsb" if "xl/workbook.bin" in parts else "strict xlsx" if strict else "xlsx"
+            return "ods" if "mimetype" in parts else excel
         return "zip"
     marks = _COMPRESSED | {b"\xd0\xcf\x11\xe0": "xls", b"PAR1\x15": "Parquet"}
     return next((kind for mark, kind in marks.items() if start.startswith(mark)), "text")
@@ -129,21 +141,35 @@ def _unzip(path: Path, target: Path, sheet: str | None) -> tuple[str, str | None
     return name, sheet
 
 
-def _parquet_as_text(path: Path, target: Path) -> None:
-    """Write the flat columns as CSV, whose shortest digits give back each number."""
+def _parquet_as_text(path: Path, target: Path) -> tuple[str, ...]:
+    """Write the flat columns as CSV, whose shortest digits give back each number. Return notes."""
     import pyarrow as arrow
     from pyarrow import csv, parquet
 
+    def plain(name: str, cells: Any) -> Any:
+        if period := periods.get(name):  # pandas stores a count of periods
+            from pandas import PeriodIndex
+
+            counts = getattr(cells, "storage", cells).fill_null(-(2**63))
+            return arrow.array(PeriodIndex.from_ordinals(counts.to_numpy(), freq=period).start_time)
+        return cells.cast(arrow.string()) if cells.type == arrow.string_view() else cells
+
     with damaged("Parquet file"), parquet.ParquetFile(path) as file, target.open("wb") as text:
-        groups = map(file.metadata.row_group, range(file.num_row_groups))
+        groups, schema = map(file.metadata.row_group, range(file.num_row_groups)), file.schema_arrow
         check_size(sum(group.total_byte_size for group in groups), file.metadata.num_rows)
+        described = (schema.pandas_metadata or {}).get("columns", [])
+        periods = {c["field_name"]: c["numpy_type"].partition("period[")[2][:-1] for c in described}
         names = [
             field.name
-            for field in file.schema_arrow
+            for field in schema
             if not arrow.types.is_nested(field.type)
-            and not arrow.types.is_binary(field.type)
-            and not (field.name.startswith("__index_level_") and arrow.types.is_integer(field.type))
+            and not re.search("binary|extension", str(field.type))
+            and not re.match(r"__index_level_.* u?int", f"{field.name} {field.type}")
+            or periods.get(field.name)
         ]
         for i, batch in enumerate(file.iter_batches(2**14, columns=names)):
+            batch = arrow.record_batch(list(map(plain, names, batch.columns)), names)
             csv.write_csv(batch, text, csv.WriteOptions(include_header=not i))
             check_size(text.tell(), 0)
+    durations = (field for field in schema if arrow.types.is_duration(field.type))
+    return tuple(f"{f.name!r} holds durations, in {_UNITS[f.type.unit]}seconds" for f in durations)

@@ -1,224 +1,205 @@
-"""Dates as people write them. A column has one order of day, month and year, or it is refused."""
+"""A column of dates. One that has two readings is refused, with the option that settles it."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
-from datetime import date
+from typing import NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._checks import Array
-from ..._labels import Dates
+from ..._labels import Dates, local_time
+from . import date_shapes as forms
+from .blocks import WIDEST, Indices, Mask
+from .cell_shapes import Texts, convert, shapes_of
+from .number_formats import form_of
 
 ORDERS = ("dmy", "mdy", "ymd")
-Whole = NDArray[np.int64]
-
-# The starts of the months' names in English and six other languages of western Europe.
-_MONTHS = (
-    "jan|ene|gen",
-    "feb|fev",
-    "mar|mrz|maa|mrt",
-    "apr|avr|abr",
-    "may|mai|mag|mei",
-    "jun|juin|giu",
-    "jul|juil|lug",
-    "aug|aou|ago",
-    "sep|set",
-    "oct|okt|ott|out",
-    "nov",
-    "dec|dez|dic",
-)
-_MONTH = re.compile("|".join(f"({starts})" for starts in _MONTHS))
-_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|de|m")
-_CLOCK = re.compile(
-    r"[t\s,_:]*(?<![\d])(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:z|utc|gmt|[a-z]{2,3}t)?(?:\s*([+-])(\d\d):?(\d\d)?)?(?=\s\d{4}$|$)"
-)
-_QUARTER = re.compile(r"(\d{4})\W*q([1-4])|q([1-4])\W*(\d{4})")
-_TOKEN = re.compile(r"\d+|[a-z]+")
-_NUMBER = re.compile(r"-?\d+(\.\d*)?(e\+?\d+)?")
-_FIRST_YEAR, _LAST_YEAR = 1000, 2500
-_SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "us")
-_LAST_SERIAL = 80_000  # a spreadsheet's count of days, in 2119
+_YEARS = re.compile(r"year|^yrs?$|^y{2,4}$|jahr|ann[ée]e|a[ñn]n?o$|^(aa|å)r$|jaar", re.I)
+_FIRST_YEAR, _LAST_YEAR, _LAST_MODEL_YEAR = 1000, 2500, 250_000
+_MONTH_STARTS = (np.arange(12 * 10_000 + 1) - 12 * 1970).astype("M8[M]").astype("M8[D]").view(int)
+_SPREADSHEET_EPOCH, _LAST_SERIAL = -25_569, 80_000  # its day 0, from 1970; and a day in 2119
 _LATEST_SHORT_YEAR = 50  # a record that ends in a later two-digit year ended in the 1900s
-_DAY = 86_400  # seconds
+_DAY, _CENTURY = 86_400, 99 * 365  # in seconds, and in days
 
 
-def parse_dates(cells: Sequence[object], rows: Sequence[int], order: str | None = None) -> Dates:
-    """Return the dates of a column. ``rows`` are the cells' numbers in the file, for messages."""
-    texts = np.array([_text(cell) for cell in cells])
-    if (texts == "").any():
-        blank = np.flatnonzero(texts == "")
-        raise ValueError(
-            f"{blank.size} value(s) have no date, the first in row {rows[blank[0]]}; fill in the "
-            "dates, or use --per-year in place of --date"
-        )
-    if re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+)?", texts[0]):
-        try:
-            if not np.char.isdigit(texts).any() and (np.char.find(texts, "-") == 4).all():
-                return texts.astype("datetime64[us]")
-        except ValueError:
-            pass  # the slow way names the row
-    distinct, first, inverse = np.unique(texts, return_index=True, return_inverse=True)
-    column = _Column(distinct.tolist(), np.asarray(rows)[first], inverse)
-    return column.read(order)[inverse]
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, date):
-        return cell.isoformat()
-    if isinstance(cell, float):
-        return "" if np.isnan(cell) else f"{cell:.15g}"
-    return "" if cell is None else str(cell).strip()
+def parse_dates(cells: Texts, rows: Sequence[int] | Indices, order: str | None, name: str) -> Dates:
+    """Return the local times of a column, and NaT for a blank. ``rows`` serve the messages."""
+    dates, filled = np.full(cells.size, np.datetime64("NaT", "us")), cells != b""
+    if filled.any():
+        dates[filled] = _Column(cells[filled], np.asarray(rows)[filled], order).read(name)
+    return dates
 
 
 class _Column:
-    """The distinct texts of a column, each with the first row that has it."""
+    def __init__(self, cells: Texts, rows: Indices, order: str | None) -> None:
+        self.cells, self.rows, self.order = cells, rows, order
 
-    def __init__(self, texts: list[str], rows: Whole, inverse: NDArray[np.intp]) -> None:
-        self.texts, self.rows, self.inverse = texts, rows, inverse
+    def read(self, name: str) -> Dates:
+        width = min(-(-self.cells.itemsize // 8) * 8, WIDEST)
+        matrix = self.cells.astype(f"S{width}").view(np.uint8).reshape(-1, width)
+        shapes, values = list(shapes_of(matrix, np.arange(len(matrix)))), np.empty(len(matrix))
+        for shape, places, digits in shapes:
+            text = shape.decode(errors="replace").replace(",", ".")
+            if not re.fullmatch(r"(?!11?\.1111$)-?1+(\.1*)?([eE][-+]?1+)?", text):
+                break
+            values[places] = convert(shape, form_of(text, "."), digits)[0]  # type: ignore[arg-type]
+        else:
+            return self._numbers(values, bool(_YEARS.search(name)))
+        table = np.zeros((7, len(matrix)))
+        for shape, places, digits in shapes:
+            for row, part in zip(table, forms.date_parts(shape, digits) or (), strict=False):
+                row[places] = part
+        self._require(table[0] != forms.NO_DATE)
+        days = self._calendar(table[0], *table[1:4].astype(int))
+        wall = _times(days, table[4] + self._seconds(table[5]))
+        return local_time(wall, table[6].astype(int).astype("m8[s]"))
 
-    def read(self, order: str | None) -> Dates:
-        if all(_NUMBER.fullmatch(text) for text in self.texts):
-            return self._numbers(np.array(self.texts, float), order)
-        parts = [_split(text) for text in self.texts]
-        self._require(np.array([part is not None for part in parts]))
-        table = np.array(parts, float)
-        return self._calendar(table[:, :3].astype(np.int64), table[:, 3], table[:, 4], order)
-
-    def _require(self, valid: NDArray[np.bool_], reading: str = "a date") -> None:
-        if not valid.all():
-            bad = np.flatnonzero(~valid)[self.rows[~valid].argmin()]
-            raise ValueError(
-                f"{self.texts[bad]!r} in row {self.rows[bad]} is not {reading}; correct it, name "
-                "another column with --date, or use --per-year"
-            )
-
-    def _numbers(self, values: Array, order: str | None) -> Dates:
-        """Read years, digits run together, a spreadsheet's days, or Unix time."""
-        whole, low, high = values.astype(np.int64), values.min(), values.max()
-        if low >= _FIRST_YEAR and high < _LAST_YEAR:
-            start, end = ((whole - 1970 + step).astype("datetime64[Y]") for step in (0, 1))
-            days = (end.astype("datetime64[D]") - start).astype(float)
-            return _later(start, (values - whole) * days * _DAY)
-        padded = any(text.startswith("0") for text in self.texts)
-        if high < _LAST_SERIAL and low >= _LAST_YEAR and not padded:
-            return _later(_SPREADSHEET_EPOCH, values * _DAY)
-        digits = max(len(str(int(abs(values).max()))), len(self.texts[0]) * padded)
-        self._require(((values == whole) & (digits >= 6)) | (digits >= 9))
-        if digits in (6, 8, 10, 12, 14):  # yyyymm, then dd, hh, mm and ss
-            full = (whole * 100 + 1 if digits == 6 else whole) * 10 ** (14 - max(digits, 8))
-            year, month, day, hour, minute, second = (
-                full // 10**place % size
-                for place, size in zip((10, 8, 6, 4, 2, 0), (10**4, *[100] * 5), strict=True)
-            )
-            dates, valid = _assemble(year, month, day)
-            if (valid & (hour <= 24) & (minute < 60)).all() and order in (None, "ymd"):
-                return _later(dates, 3600.0 * hour + 60 * minute + second)
-            if digits <= 8:
-                return self._run_together(whole, digits, order, valid)
-        self._require(np.full(values.size, digits >= 9))
-        return _later(np.datetime64(0, "us"), values / 1000 ** max((digits - 9) // 3, 0))
-
-    def _run_together(
-        self, whole: Whole, digits: int, order: str | None, valid: NDArray[np.bool_]
-    ) -> Dates:
-        """Read ddmmyyyy and its kin, which is tried only if most cells fail as yyyymmdd."""
-        if order is None and valid.mean() > 0.5 and digits == 8:
-            self._require(valid)
-        last = 10 ** (digits - 4)
-        fields = np.c_[whole // (100 * last), whole // last % 100, whole % last]
-        return self._calendar(fields, np.zeros(whole.size), np.zeros(whole.size), order)
-
-    def _calendar(self, fields: Whole, settled: Array, seconds: Array, order: str | None) -> Dates:
-        """Try each order on the cells that do not settle their own, and keep the one that fits."""
-        readings = {}
-        for name in [order] if order else ORDERS:
-            moved = fields[:, [name.index(letter) for letter in "ymd"]]
-            year, month, day = np.where(settled[:, None] > 0, fields, moved).T
-            readings[name] = _assemble(_with_century(year), month, day)
-        best = max(readings, key=lambda name: readings[name][1].sum())
-        self._require(
-            readings[best][1], "a date" if settled.all() else f"a date in the order {best}"
+    def _refuse(self, at: int, problem: str) -> NoReturn:
+        text = self.cells[at].decode(errors="replace")
+        number = re.fullmatch(r"\d+e-\d+", text)  # as a workbook's cell is passed on
+        raise ValueError(
+            f"{str(float(text)) if number else text!r} in row {self.rows[at]} {problem}"
         )
-        fitting = {name: dates for name, (dates, valid) in readings.items() if valid.all()}
+
+    def _require(self, valid: Mask, reading: str = "a date") -> None:
+        if not valid.all():
+            remedy = "correct it, name another column with --date, or use --per-year"
+            self._refuse(int(valid.argmin()), f"is not {reading}; {remedy}")
+
+    def _seconds(self, bare: Array) -> Array:
+        """Read a time with no colon: 13, 1330 or 133000, as the largest of them shows."""
+        bare = bare * (10_000 if bare.max() <= 24 else 100 if bare.max() <= 2400 else 1)
+        hour, minute = bare // 10_000, bare // 100 % 100
+        self._require((hour <= 24) & (minute < 60), "a date with a time")
+        return 3600 * hour + 60 * minute + bare % 100
+
+    def _numbers(self, values: Array, named_years: bool) -> Dates:
+        """Read years, digits run together, a spreadsheet's days, or Unix time."""
+        whole, low, high = values.astype(int), values.min(), values.max()
+        digits = len(str(max(whole.max(), -whole.min())))
+        if digits >= 9:
+            days = _split(whole // 10 ** (digits - 8), "ymd", 4)
+            if digits not in (10, 12, 14) or np.isnan(days).mean() > 1 / 2:
+                return _times(0, values / 1000 ** ((digits - 9) // 3))
+            self._require(~np.isnan(days))
+            return _times(days, self._seconds(values % 10 ** (digits - 8)))
+        in_years = low >= _FIRST_YEAR and high < _LAST_YEAR
+        if in_years or (named_years and low < 10**5 and high < _LAST_MODEL_YEAR):
+            return self._years(whole, values - whole)
+        if digits >= 5 and (values == whole).all():
+            width = 2 if digits <= 6 else 4
+            readings = {
+                o: _split(whole, o, width) for o in ([self.order] if self.order else ORDERS)
+            }
+            months = _days(whole // 100, whole % 100, 1) if digits == 6 else np.array(np.nan)
+            monthly = not np.isnan(months).any() and self.order in (None, "ymd")
+            fits = any(not np.isnan(days).any() for days in readings.values())
+            if monthly and (not fits or (np.ptp(whole % 100) and 160_000 < low < high < 250_000)):
+                return _times(months, 0)
+            if high >= _LAST_SERIAL or (fits and (self.order or np.unique(whole).size > 31)):
+                return _times(self._choose(readings, width == 2), 0)
+        self._require((values >= _LAST_YEAR) & (values < _LAST_SERIAL))
+        if digits < 5:
+            self._refuse(
+                0, "may be a year or a count of days; call the column year, or use --per-year"
+            )
+        return _times(_SPREADSHEET_EPOCH, values * _DAY)
+
+    def _years(self, year: Indices, fraction: Array) -> Dates:
+        """Read years, with a part of the year or, as in 1990.01, a month after the point."""
+        year, month = _century(year) if year.max() < 100 else year, (100 * fraction).round()
+        if np.allclose(100 * fraction, month) and month.min() >= 1 and month.max() <= 12:
+            return _times(_days(year, month.astype(int), 1), 0)
+        start, end = ((year - 1970 + i).astype("M8[Y]").astype("M8[D]").view(int) for i in (0, 1))
+        return _times(start, fraction * (end - start) * _DAY)
+
+    def _calendar(self, form: Array, first: Indices, middle: Indices, last: Indices) -> Array:
+        """Return the days from 1970, under the one order of the fields that fits every cell."""
+        if (form == forms.YEAR_AND_NUMBER).all():
+            if ((middle - first) % 100 == 1).all():  # a water year, such as 1912/13
+                return _days(first, 1, 1)
+            if middle.max() > 53 and middle.max() <= 366:  # a day of the year
+                return _days(first, 1, 1) + middle - 1
+        full = (form == forms.FULL) | (form == forms.YEAR_AND_NUMBER)
+        free, readings = (form == forms.ANY_ORDER) | (form == forms.NAMED), {}
+        for order in [self.order or "ymd"] if self.order or not free.any() else ORDERS:
+            year, month, day = first, middle, last
+            if order != "ymd":
+                year, day = np.where(free, last, first), np.where(free, first, last)
+            if order == "mdy":
+                swap = form == forms.ANY_ORDER
+                month, day = np.where(swap, day, month), np.where(swap, month, day)
+            # An unknown month or day may be written as 00.
+            month, day = (np.where(full & (part == 0), 1, part) for part in (month, day))
+            year = year if full.all() else np.where(full, year, _century(np.where(full, 100, year)))
+            readings[order] = _days(year, month, day)
+        if not self.order and (form == forms.NAMED).any() and not _in_order(readings["ymd"]):
+            readings = readings if np.isnan(readings["dmy"]).any() else {"dmy": readings["dmy"]}
+        days = self._choose(readings, bool((~full & (last < 100)).any()))
+        unsure = (form == forms.MONTH_AND_NUMBER).all() and 1 <= first.min() <= first.max() <= 31
+        if unsure and not self.order and not _in_order(days):
+            self._refuse(
+                0, "may lack its year; add it, or pass --date-order ymd if that is the year"
+            )
+        return days
+
+    def _choose(self, readings: dict[str, Array], two_digits: bool) -> Array:
+        """Return the one reading that fits. ``two_digits`` says that years lack their century."""
+        best = min(readings, key=lambda order: np.isnan(readings[order]).sum())
+        self._require(~np.isnan(readings[best]), f"a date in the order {best}")
+        fitting = {order: days for order, days in readings.items() if not np.isnan(days).any()}
         # 28/02/21 could start with a year, but a column in order of time shows which is meant.
-        in_order = {name: dates for name, dates in fitting.items() if self._in_order(dates)}
+        if "ymd" in fitting and not two_digits:
+            return fitting["ymd"]
+        in_order = {order: days for order, days in fitting.items() if _in_order(days)}
         if "ymd" in in_order:
             fitting = in_order
         elif in_order:
             fitting.pop("ymd", None)
-        (name, dates), *others = fitting.items()
+        (order, days), *others = fitting.items()
         for other, rival in others:
-            if (rival != dates).any():
-                at = int((rival != dates).argmax())
-                raise ValueError(
-                    f"the order of day, month and year is ambiguous: {self.texts[at]!r} in row "
-                    f"{self.rows[at]} may be {dates[at]} or {rival[at]}, and no other date settles "
-                    f"it; pass --date-order {name} or --date-order {other}"
-                )
-        return _later(dates, seconds)
-
-    def _in_order(self, dates: Dates) -> bool:
-        steps = np.diff(dates[self.inverse]).astype(np.int64)
-        return bool((steps >= 0).all() or (steps <= 0).all())
+            if (rival != days).any():
+                at = int((rival != days).argmax())
+                one, two = (np.datetime64(int(each[at]), "D") for each in (days, rival))
+                options = f"pass --date-order {order} or --date-order {other}"
+                self._refuse(at, f"is ambiguous: it may be {one} or {two}; {options}")
+        if two_digits and np.ptp(days) > _CENTURY:
+            self._refuse(0, "has no century, and the years span one; add it, or use --per-year")
+        return days
 
 
-def _split(text: str) -> tuple[int, int, int, bool, float] | None:
-    """Return three fields, whether they are surely year, month and day, and the seconds after."""
-    text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-    seconds = 0.0
-    if ":" in text and (clock := _CLOCK.search(text)):
-        hour, minute, second, half, sign, zone_hour, zone_minute = clock.groups()
-        hours = int(hour) % 12 + (12 if half == "p" else 0) if half else int(hour)
-        if hours > 24 or int(minute) > 59:
-            return None
-        zone = (3600 * int(zone_hour) + 60 * int(zone_minute or 0)) * int(sign + "1") if sign else 0
-        seconds = 3600 * hours + 60 * int(minute) + float((second or "0").replace(",", ".")) - zone
-        text = f"{text[: clock.start()]} {text[clock.end() :]}"
-    if quarter := _QUARTER.fullmatch(text):
-        year, number = (quarter[1], quarter[2]) if quarter[1] else (quarter[4], quarter[3])
-        return int(year), 3 * int(number) - 2, 1, True, seconds
-    tokens = [token for token in _TOKEN.findall(text) if not _FILLER.fullmatch(token)]
-    numbers = [token for token in tokens if token.isdigit()]
-    names = [_MONTH.match(token) for token in tokens if token.isalpha()]
-    if any(len(number) > 8 for number in numbers) or len(names) > 1 or None in names:
-        return None
-    if len(numbers) == 1 and len(numbers[0]) == 8:
-        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
-    if names and names[0]:
-        numbers.insert(1, str(names[0].lastindex))
-    if len(numbers) == 2:  # a month and a year
-        first, last = numbers
-        if names or len(first) == 4:
-            return int(first), int(last), 1, True, seconds
-        return (int(last), int(first), 1, True, seconds) if len(last) == 4 else None
-    if len(numbers) != 3:
-        return None
-    first, middle, last = map(int, numbers)
-    if len(numbers[0]) == 4:
-        return first, middle, last, True, seconds
-    return (last, middle, first, True, seconds) if names else (first, middle, last, False, seconds)
+def _in_order(days: Array) -> bool:
+    """Say whether dates run one way, though they may start again for each of several series."""
+    steps = np.sign(np.diff(days))
+    return bool(abs(steps.sum()) >= 0.95 * np.abs(steps).sum())
 
 
-def _with_century(years: Whole) -> Whole:
+def _split(whole: Indices, order: str, year_width: int) -> Array:
+    """Return the days that digits run together stand for, in one order."""
+    parts = {}
+    for letter in order[::-1]:
+        whole, parts[letter] = np.divmod(whole, 10**year_width if letter == "y" else 100)
+    days = _days(_century(parts["y"]) if year_width == 2 else parts["y"], parts["m"], parts["d"])
+    return days if year_width == 2 else np.where(abs(parts["y"] - 1750) <= 750, days, np.nan)
+
+
+def _century(years: Indices) -> Indices:
     """Complete two-digit years, so that the record starts after its longest run of absent ones."""
-    short = np.unique(years[years < 100])
+    short = np.flatnonzero(np.bincount(years[(years >= 0) & (years < 100)]))
     if not short.size:
         return years
     end = short[np.diff(short, append=short[0] + 100).argmax()]
     century = 2000 if end <= _LATEST_SHORT_YEAR else 1900
-    return np.where(years < 100, years + century - 100 * (years > end), years)
+    return np.where(years < 100, years + np.where(years > end, century - 100, century), years)
 
 
-def _assemble(year: Whole, month: Whole, day: Whole) -> tuple[Dates, NDArray[np.bool_]]:
-    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (day - 1)
-    valid = (year >= _FIRST_YEAR) & (year < _LAST_YEAR) & (month >= 1) & (month <= 12)
-    return dates, valid & (dates.astype("datetime64[M]") == months)
+def _days(year: Indices, month: Indices | int, day: Indices | int) -> Array:
+    """Return the days from 1970, and NaN for a date that does not exist."""
+    valid = (year >= 1) & (year < 10_000) & (month >= 1) & (month <= 12) & (day >= 1)
+    place = np.where(valid, 12 * year + month - 1, 0)
+    days = _MONTH_STARTS[place] + day - 1
+    return np.where(valid & (days < _MONTH_STARTS[place + 1]), days, np.nan)
 
 
-def _later(start: Dates | np.datetime64, seconds: Array) -> Dates:
-    milliseconds = np.round(1000 * seconds).astype("timedelta64[ms]")
-    return np.asarray(start + milliseconds).astype("datetime64[us]")
+def _times(days: Array | int, seconds: Array | int) -> Dates:
+    return (np.round(1000 * (days * _DAY + seconds)).astype(int) * 1000).view("M8[us]")

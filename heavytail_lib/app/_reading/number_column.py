@@ -108,10 +108,11 @@ class NumberColumn:
             self.texts[number + i] = cells.text(i)
         self.parts.append((values, codes) if chosen.all() else (values[chosen], codes[chosen]))
 
-    def finish(self, rows: Indices, kept: Mask, mark_hint: str) -> Array:
+    def finish(self, rows: Indices, kept: Mask, mark_hint: str, shared: str) -> Array:
         """Return a value or NaN for each row. Only those that are kept have a say.
 
         The hint is the decimal mark that the format makes certain, or ";" if commas are likely.
+        ``shared`` is the mark that the columns read with this one show, if they agree on any.
         """
         values, self._codes = (np.concatenate(part) for part in zip(*self.parts, strict=True))
         self.parts, self._rows = [], rows
@@ -125,7 +126,7 @@ class NumberColumn:
         present = {kind: int(counts[code]) for kind, code in self.kinds.items() if counts[code]}
         numbers = [kind for kind in present if kind.marks]
         self.unit = self._unit(numbers, values)
-        mark = self._mark(numbers, mark_hint)
+        mark = self._mark(numbers, mark_hint, shared)
         for kind in numbers:
             if kind.disputed == mark:
                 values[self._where(kind)] /= 1000
@@ -179,7 +180,7 @@ class NumberColumn:
             self.notes.append(percent if unit == "%" else f"amounts are in {unit}")
         return unit
 
-    def _mark(self, numbers: list[Kind], hint: str) -> str:
+    def _mark(self, numbers: list[Kind], hint: str, shared: str) -> str:
         """Return the decimal mark."""
         against = {mark: [kind for kind in numbers if mark not in kind.marks] for mark in ".,"}
         if against["."] and against[","]:
@@ -197,6 +198,8 @@ class NumberColumn:
         disputed = [kind for kind in numbers if kind.disputed]
         if self.decimal or against["."] or against[","] or not disputed:
             return self.decimal or ("," if against["."] else ".")
+        if shared:
+            return shared
         separators, example = {kind.disputed for kind in disputed}, self._first(disputed)[1]
         if separators == {"."} and hint == ".":
             return "."

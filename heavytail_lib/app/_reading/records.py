@@ -10,14 +10,15 @@ from ..._checks import Array, as_whole, check_choice
 from ..._results import same_fields
 from .blocks import HEAD, Indices, Mask, Stream, from_lists
 from .cell_rows import cell_at, filled_cells
+from .cell_shapes import Texts
 from .containers import local_path, open_source
-from .date_order import date_column
 from .header_names import name_key
 from .number_column import NumberColumn
 from .number_formats import UNCALCULATED, is_number
+from .other_columns import date_column, label_columns
 from .summary_rows import is_total_label, summary_rows
 from .table_layout import Layout, find_layout
-from .table_scan import Scan, Texts
+from .table_scan import Scan
 from .text_files import Source
 
 
@@ -61,16 +62,18 @@ class Records:
 
     column: Column
     rows: Indices  # as the user counts them, from 1
-    texts: dict[str, Texts]  # without padding
     numbers: dict[str, Array]  # NaN where the cell has no value
-    dates: Texts | None = None  # the column that looks like dates, if it was sought and found
+    dates: dict[str, Texts]  # the columns that were named, or one that looks like dates
+    labels: dict[str, Texts]  # the column ``by`` first, and any that may tell series apart
+    valueless: Texts  # what the column ``by`` has in the rows without a value
 
 
 def read_records(
     file: str | Path,
     column: str | None = None,
     *,
-    texts: Sequence[str] = (),
+    date: str | None = None,
+    by: str | None = None,
     numbers: Sequence[str] = (),
     find_dates: bool = False,
     decimal: str | None = None,
@@ -80,7 +83,7 @@ def read_records(
     missing: Sequence[str | float] | str | float | None = None,
     table: int | None = None,
 ) -> Records:
-    """Do as `read_column`, and also read the named columns as text or as numbers."""
+    """Do as `read_column`, and also read columns of dates, of groups and of other numbers."""
     if decimal:
         check_choice(decimal, ".,", "decimal")
     if totals:
@@ -98,34 +101,38 @@ def read_records(
         head = source.rows.peek(HEAD)
         layout = find_layout(head, column, source)
         try:
-            places = {name: layout.position(name) for name in (*texts, *numbers)}
-            dates = date_column(layout.header, head[layout.first :]) if find_dates else None
-            taken = [*places.values(), *([] if dates is None else [dates])]
+            places = {name: layout.position(name) for name in numbers}
+            dates, labels = layout.positions(date), layout.positions(by, split=False)
+            if find_dates and (j := date_column(layout.header, head[layout.first :])) is not None:
+                dates = [j]
+            taken = [*places.values(), *dates, *labels]
             position = layout.position(column) if column else layout.only_numbers(taken)
         except ValueError as error:
             if table is None and (following := _pass_table(source)):
                 raise ValueError(f"{error}. Also, {_several_tables(following)}") from None
             raise
-        dates = None if dates == position else dates
-        readers = {
-            j: NumberColumn(decimal, codes) for j in (position, *(places[n] for n in numbers))
-        }
-        as_text = [places[name] for name in texts] + ([] if dates is None else [dates])
+        if position in taken and not (find_dates and position in dates):
+            raise ValueError(f"{layout.name(position)!r} is named for two uses; check the options")
+        if dates := [j for j in dates if j != position]:
+            free = [j for j in range(layout.width) if j not in (position, *taken)]
+            labels += label_columns(layout.header, head[layout.first :], free)
+        readers = {j: NumberColumn(decimal, codes) for j in (position, *places.values())}
         source.rows.take(layout.first)
-        scan = Scan(source, layout, position, readers, as_text)
+        scan = Scan(source, layout, position, readers, dates + labels)
         scan.run()
     if scan.next_table and table is None:
         raise ValueError(_several_tables(scan.next_table))
-    found, rows, places_kept, others = _settle(scan, totals)
+    found, rows, kept, valueless, others = _settle(scan, totals)
     if table is not None and (scan.next_table or wanted > 1):
         note = f"read table {wanted} only, in rows {rows[0]:,} to {rows[-1]:,}"
         found = replace(found, notes=(*found.notes, note))
     return Records(
         found,
         rows,
-        {name: scan.texts(places[name])[places_kept] for name in texts},
-        {name: others.get(places[name], found.values) for name in numbers},
-        None if dates is None else scan.texts(dates)[places_kept],
+        {name: others[j] for name, j in places.items()},
+        {layout.name(j): scan.texts(j)[kept] for j in dates},
+        {layout.name(j): scan.texts(j)[kept] for j in labels},
+        scan.texts(labels[0])[valueless] if by else np.array([], bytes),
     )
 
 
@@ -154,8 +161,8 @@ def _pass_table(source: Source) -> int:
     return scan.skip()
 
 
-def _settle(scan: Scan, totals: str | None) -> tuple[Column, Indices, Mask, dict[int, Array]]:
-    """Return the column, its rows, which of the scanned rows they are, and the other numbers."""
+def _settle(scan: Scan, totals: str | None) -> tuple[Column, Indices, Mask, Mask, dict[int, Array]]:
+    """Return the column, its rows, which scanned rows have a value or none, and other numbers."""
     layout, source, main = scan.layout, scan.source, scan.numbers[scan.position]
     rows, kept = scan.finish()
     if totals != "keep":  # a total whose cell is no number, such as a formula that was never run
@@ -164,8 +171,14 @@ def _settle(scan: Scan, totals: str | None) -> tuple[Column, Indices, Mask, dict
         kept &= ~np.isin(rows, lost)
         scan.skipped.update(["totals row"] * len(lost))
     hint = "." if source.typed else ";" if source.delimiter == ";" else ""
-    values, name = main.finish(rows, kept, hint), layout.name(scan.position)
-    kept = ~np.isnan(values)
+    marks = {kind.marks for each in scan.numbers.values() for kind in each.kinds} & {".", ","}
+    shared = marks.pop() if len(marks) == 1 < len(scan.numbers) else ""
+    # A value that is merged over several rows is still one value.
+    merged = [r for j, a, b in source.merged if j == scan.position for r in range(a + 1, b + 1)]
+    if (again := kept & np.isin(rows, merged)).any():
+        scan.skipped["merged with the cell above"] = int(again.sum())
+    values, name = main.finish(rows, kept & ~again, hint, shared), layout.name(scan.position)
+    kept, valueless = ~np.isnan(values), kept & ~again & np.isnan(values)
     if not kept.any():
         raise ValueError(f"{name!r} holds no numbers, only blanks and missing-value marks")
     if not kept.all():
@@ -183,15 +196,16 @@ def _settle(scan: Scan, totals: str | None) -> tuple[Column, Indices, Mask, dict
     for j, reader in scan.numbers.items():
         if reader is not main:
             try:
-                others[j] = reader.finish(rows, kept, hint)[kept]
+                others[j] = reader.finish(rows, kept, hint, shared)[kept]
                 if (present := others[j][~np.isnan(others[j])]).size:
                     reader.check_codes(present)
             except ValueError as error:
                 raise ValueError(f"in {layout.name(j)!r}, {error}") from None
             notes += [f"in {layout.name(j)!r}, {note}" for note in reader.notes]
     skipped = dict(scan.skipped + main.skipped)
-    column = Column(values, name, source.format, skipped, (*layout.notes, *main.notes, *notes))
-    return column, rows[kept], kept, others
+    notes = [*source.notes, *layout.notes, *main.notes, *notes]
+    column = Column(values, name, source.format, skipped, tuple(notes))
+    return column, rows[kept], kept, valueless, others
 
 
 def read_texts(

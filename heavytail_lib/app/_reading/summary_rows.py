@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import Array
 from .blocks import HEAD, Indices, Mask
+from .number_formats import is_word
 
 EDGE = 8  # rows at either end of a table, where a count or an average may stand
 _SUMS = "(?:sub-?|zwischen|gesamt)?(?:totals?|totale|totaal|sum|summe|suma?|somme)|gesamt|i alt"
@@ -46,7 +47,9 @@ def summary_label(row: list[str], position: int, at_edge: bool) -> str:
     for j, cell in enumerate(row):
         if j != position and (j < first + 3 or at_edge) and len(cell) < 80:
             statistic = _STATISTIC.match(cell) if at_edge else _MEAN.fullmatch(cell)
-            if statistic or _WITH_SUM.search(cell):
+            # A short word, such as MIN for mining, is a name unless it leads a row of numbers.
+            named = len(cell) <= 3 and (j > first or sum(map(is_word, row)) > 1)
+            if (statistic and not named) or _WITH_SUM.search(cell):
                 return cell.strip()
     return ""
 

@@ -51,6 +51,12 @@ class Layout:
             f"there is no column {column!r}; the columns are {self._listed([*range(self.width)])}"
         )
 
+    def positions(self, columns: str | None, split: bool = True) -> list[int]:
+        """Return the places of some columns, named with commas between them if ``split``."""
+        whole = not split or name_key(columns or "") in map(name_key, self.header)
+        names = [] if not columns else [columns] if whole else columns.split(",")
+        return [self.position(name.strip()) for name in names]
+
     def only_numbers(self, taken: list[int]) -> int:
         """Return the place of the one column of numbers, apart from some that have another use."""
         free = [j for j in self.candidates if j not in taken]

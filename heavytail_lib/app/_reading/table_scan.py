@@ -4,10 +4,10 @@ import re
 from collections import Counter, deque
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .blocks import HEAD, Block, Indices, Mask
 from .cell_rows import cell_at, filled_cells, is_comment
+from .cell_shapes import Texts, as_texts
 from .number_column import Codes, NumberColumn
 from .number_formats import is_number, tidy
 from .stacked_tables import starts_table
@@ -15,7 +15,6 @@ from .summary_rows import EDGE, is_total_label, label_offsets, summary_label
 from .table_layout import Layout
 from .text_files import Source
 
-Texts = NDArray[np.str_]
 _PROSE = re.compile(r"[^\W\d]{3}.*[\s:]|[\s:].*[^\W\d]{3}")
 _AHEAD = 60  # rows that may lie between two tables
 _MANY_GAPS = 100  # in a block; blank lines as frequent as this only space the rows
@@ -61,8 +60,7 @@ class Scan:
                 if column is not main:
                     column.add(cells := block.column(j), *column.read(cells), block.number, chosen)
             for j, parts in self._texts.items():
-                texts = np.array(block.column(j)[chosen].texts(), np.dtypes.StringDType())
-                parts.append(np.strings.strip(texts))
+                parts.append(as_texts(block.column(j))[chosen])
             self._rows.append(block.number + np.flatnonzero(chosen))
             self._last.append(block)
             if self.next_table:

@@ -6,7 +6,7 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -45,6 +45,10 @@ class Source:
     delimiter: str | None = None  # None where the format itself keeps cells apart
     lines: tuple[str, ...] = ()  # the first lines of a text, as written
     typed: bool = False  # whether the first row is surely the names, and the decimal mark a point
+    notes: tuple[str, ...] = ()
+    merged: Sequence[
+        tuple[int, int, int]
+    ] = ()  # a column from 0, and its first and last row from 1
 
 
 @contextmanager

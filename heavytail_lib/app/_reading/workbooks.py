@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import Any
 
 from .blocks import HEAD, Stream, TooLarge, from_lists
+from .cell_rows import cell_at
 from .number_formats import UNCALCULATED, is_number
 from .text_files import Source
 
 Rows = Iterator[list[str]]
+Merged = list[tuple[int, int, int]]
 RECALCULATE = "open the workbook in Excel or LibreOffice, recalculate it and save it"
 
 
@@ -46,7 +48,15 @@ def choose(names: list[str], asked: str | None, kind: str) -> str:
     return chosen[0]
 
 
-def _source(names: list[str], sheet: str | None, read: Callable[[str], Rows], kind: str) -> Source:
+def _source(
+    shown: dict[str, bool],
+    sheet: str | None,
+    read: Callable[[str], Rows],
+    kind: str,
+    survey: Callable[[str], tuple[Merged, int]],
+) -> Source:
+    """Open one sheet. ``survey`` gives its merged cells and its number of hidden rows."""
+
     def rows(name: str) -> Rows:
         with damaged(f"{kind} workbook"):
             yield from read(name)
@@ -54,10 +64,29 @@ def _source(names: list[str], sheet: str | None, read: Callable[[str], Rows], ki
     def has_numbers(name: str) -> bool:
         return sum(any(map(is_number, row)) for row in itertools.islice(rows(name), HEAD)) >= 3
 
+    names = list(shown)
     if not sheet and len(names) > 1:
         names = list(filter(has_numbers, names)) or names[:1]
     name = choose(names, sheet, "sheet")
-    return Source(Stream(from_lists(rows(name))), f"workbook, sheet {name!r}")
+    with damaged(f"{kind} workbook"):
+        merged, hidden = survey(name)
+    notes = [] if shown[name] else [f"the sheet {name!r} is hidden in the workbook"]
+    notes += [f"the sheet has {hidden:,} hidden row(s), which were read too"] if hidden else []
+    blocks = Stream(from_lists(_filled_down(rows(name), merged)))
+    return Source(blocks, f"workbook, sheet {name!r}", notes=tuple(notes), merged=merged)
+
+
+def _filled_down(rows: Rows, merged: Merged) -> Rows:
+    """Give each row of a merged cell the value of its first."""
+    waiting, held = sorted(merged, key=lambda cell: -cell[1]), {}
+    for number, row in enumerate(rows, 1):
+        while waiting and waiting[-1][1] == number:
+            j, _, last = waiting.pop()
+            held[j] = cell_at(row, j), last
+        for j, (text, last) in held.items():
+            if number <= last:
+                row = [*row[:j], *[""] * (j - len(row)), text, *row[j + 1 :]]
+        yield row
 
 
 @contextmanager
@@ -87,7 +116,15 @@ def open_xlsx(path: Path, sheet: str | None) -> Iterator[Source]:
             pairs = zip(cells(book[name]), cells(written[name]), strict=True)
             return (list(map(text, *pair)) for pair in pairs)
 
-        yield _source([page.title for page in book.worksheets], sheet, read, "xlsx")
+        def survey(name: str) -> tuple[Merged, int]:
+            with book[name]._get_source() as part:  # a streamed sheet offers neither of these
+                xml = part.read().decode(errors="replace")
+            ranges = map(openpyxl.utils.range_boundaries, re.findall(r'mergeCell ref="(.*?)"', xml))
+            hidden = re.findall(r'[<:]row [^>]*hidden="(?:1|true)"', xml)
+            return [(j - 1, a, b) for j, a, _, b in ranges if b > a], len(hidden)
+
+        shown = {page.title: page.sheet_state == "visible" for page in book.worksheets}
+        yield _source(shown, sheet, read, "xlsx", survey)
 
 
 def _formula_faults(path: Path) -> tuple[bool, bool]:
@@ -105,17 +142,15 @@ def _formula_faults(path: Path) -> tuple[bool, bool]:
 
 @contextmanager
 def open_other_workbook(path: Path, kind: str, sheet: str | None) -> Iterator[Source]:
-    """Read xls, xlsb or ods by calamine."""
-    from python_calamine import CalamineWorkbook
+    """Read xls, xlsb, ods or strict xlsx by calamine."""
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with damaged(f"{kind} workbook"), path.open("rb") as stream:
         book = CalamineWorkbook.from_filelike(stream)
     if kind == "ods":
         with damaged("ods workbook"), zipfile.ZipFile(path) as archive:
-            formulas = re.findall(
-                rb"<table:table-cell [^>]*table:formula=[^>]*>(?:<text:p)?",
-                archive.read("content.xml"),
-            )
+            content = archive.read("content.xml")
+        formulas = re.findall(rb"<table:table-cell [^>]*table:formula=[^>]*>(?:<text:p)?", content)
         if not all(re.search(rb"value(-type)?=|<text:p", cell) for cell in formulas):
             raise ValueError(f"the workbook has formulas with no stored value; {RECALCULATE}")
 
@@ -123,8 +158,26 @@ def open_other_workbook(path: Path, kind: str, sheet: str | None) -> Iterator[So
         values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
         return (list(map(_cell_text, row)) for row in values)
 
+    def survey(name: str) -> tuple[Merged, int]:
+        if kind == "ods":
+            return _survey_ods(content.split(b"<table:table ")[1 + book.sheet_names.index(name)])
+        ranges = book.get_sheet_by_name(name).merged_cell_ranges or []
+        return [(j, a + 1, b + 1) for (a, j), (b, _) in ranges if b > a], 0
+
     with book:
-        yield _source(book.sheet_names, sheet, read, kind)
+        shown = {s.name: s.visible == SheetVisibleEnum.Visible for s in book.sheets_metadata}
+        yield _source(shown, sheet, read, kind, survey)
+
+
+def _survey_ods(sheet: bytes) -> tuple[Merged, int]:
+    merged, hidden, row, j = [], 0, 0, 0
+    for tag, rest in re.findall(rb"<table:(?:covered-)?table-(row|cell)((?: [^>]*)?)/?>", sheet):
+        counts = dict(re.findall(rb'(repeated|rows-spanned)="(\d+)"', rest))
+        repeats, spanned = (int(counts.get(key, 1)) for key in (b"repeated", b"rows-spanned"))
+        merged += [(j, row, row + spanned - 1)] if spanned > 1 else []
+        hidden += repeats if re.search(rb'visibility="(collapse|filter)"', rest) else 0
+        row, j = (row + repeats, 0) if tag == b"row" else (row, j + repeats)
+    return merged, hidden
 
 
 def _shown(cell: Any) -> str:

@@ -153,6 +153,6 @@ def above_threshold(series: Array, threshold: float, fewest: int) -> Ticks:
 def _exceedances(x: ArrayLike, threshold: float, fewest: int) -> tuple[Array, Timeline, Ticks]:
     """Return the series in order of time, its timeline, and where it exceeds the threshold."""
     data = as_sample(x)
-    line = timeline_of(data.size, dates_of(x))
+    line = timeline_of(data, dates_of(x), strict=False)
     series = data[line.order]
     return series, line, above_threshold(series, threshold, fewest)

@@ -32,9 +32,10 @@ OTHER = {
     "--table": "2",
     "--tail": "lower",
     "--totals": "drop",
+    "--year-starts": "7",
 }
 FILES = {
-    **dict.fromkeys(["--date", "--date-order", "--limit"], "dated.csv"),
+    **dict.fromkeys(["--date", "--date-order", "--limit", "--year-starts"], "dated.csv"),
     "--sheet": "x.xlsx",
     "--totals": "total.csv",
     "--table": "tables.csv",
@@ -48,8 +49,9 @@ WITH = {
     **dict.fromkeys(TIMED, TIMED),
     "--date": DATED,
     "--date-order": DATED,
+    "--year-starts": DATED | {"--method": "gev", "--k": False},
 }
-OF_THE_OUTPUT = {"--help", "--json", "--out"}
+OF_THE_OUTPUT = {"--help", "--json", "--out", "--by"}  # test_groups.py has the last
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +98,7 @@ def test_the_flag_changes_the_analysis(command, flag, folder, capsys, monkeypatc
     usual = USUAL | WITH.get(flag, {})
 
     def outcome(options):
-        words = [word for pair in options.items() for word in pair if word]
+        words = [word for pair in options.items() if pair[1] is not False for word in pair if word]
         main([command, file, *words, *(["--json"] if command == "estimate" else [])])
         printed = capsys.readouterr()
         assert printed.out, printed.err

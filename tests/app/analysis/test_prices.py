@@ -59,3 +59,21 @@ def test_a_report_does_not_open_its_file_again(tmp_path, monkeypatch):
     monkeypatch.setattr(Executor, "execute", without_the_file)
     assert main(["report", file, "--prices", "--out", str(tmp_path / "r.html")]) == 0
     assert "300 prices to 299 losses" in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_prices_that_share_a_date_follow_the_files_direction_or_stop(tmp_path, step):
+    frame = pd.DataFrame({"when": DAYS[:50].repeat(6), "close": PRICES})[::step]
+    frame.to_csv(tmp_path / "x.csv", index=False)
+    sample = read_sample(tmp_path / "x.csv", prices=True, date="when")
+    np.testing.assert_allclose(np.sort(sample.values), np.sort(LOSSES), atol=1e-14)
+    frame.sample(frac=1, random_state=1).to_csv(tmp_path / "x.csv", index=False)
+    with pytest.raises(ValueError, match="some are shared.*--by.*time of day"):
+        read_sample(tmp_path / "x.csv", prices=True, date="when")
+
+
+@pytest.mark.parametrize("factor", [1 / 4, 10])
+def test_a_split_is_named_by_its_date(tmp_path, factor):
+    prices = np.where(np.arange(300) < 200, PRICES, factor * PRICES)
+    (warning,) = read_sample(saved(tmp_path, prices=prices), prices=True).warnings
+    assert f"on {DAYS[200]:%F}, in row 202" in warning

@@ -194,7 +194,7 @@ def test_a_stop_names_an_option_that_works(file, name, monkeypatch, capsys):
         print(json.dumps(x.tolist()))
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("heavytail_lib.app._analysis.estimate_command.assess", assess)
+    monkeypatch.setattr("heavytail_lib.app._analysis.analysis.assess", assess)
     main(arguments + shlex.split(option))
     assert json.loads(capsys.readouterr().out) == list(expected)
 
@@ -323,13 +323,14 @@ def test_formulas_with_no_stored_value(file):
 
 def test_other_cells_come_from_the_same_rows(file):
     text = "Claims\nid,loss,limit\n007,5,10\n008,NA,3\n009,7,\n# moved\n010,9,9\nTotal,21,\n"
-    found = read_records(file(text), texts=["id"], numbers=["limit"])
+    found = read_records(file(text), by="id", numbers=["limit"])
     assert (found.column.values.tolist(), found.rows.tolist()) == ([5, 7, 9], [3, 5, 7])
-    assert found.texts["id"].tolist() == ["007", "009", "010"]
+    assert found.labels["id"].tolist() == [b"007", b"009", b"010"]
+    assert found.valueless.tolist() == [b"008"]
     np.testing.assert_array_equal(found.numbers["limit"], [10, np.nan, 9])
     sheet = workbook([["day", "loss"], *zip(DAYS, X, strict=True)])
     for content in (sheet, parquet()):
-        days = read_records(file(content), texts=["day"]).texts["day"].tolist()
+        days = read_records(file(content), date="day").dates["day"].astype(str)
         assert datetime.datetime.fromisoformat(days[31]) == DAYS[31]
 
 

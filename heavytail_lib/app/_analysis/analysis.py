@@ -1,0 +1,192 @@
+"""What ``estimate`` and ``report`` find in a file, in the form of the JSON."""
+
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ..._checks import as_levels, as_positive
+from ...risk import ES, VAR, Clusters, RiskEstimate, assess, clusters_of, find_peaks, return_levels
+from .._reading import Column
+from .cautions import describe_error, describe_warnings
+from .sample import Sample, read_table, sample_of
+from .table import Table
+
+LEVELS = [0.95, 0.99, 0.999]
+MEASURES = ("value_at_risk", "expected_shortfall")
+_FIELDS = ("estimate", "low", "high", "method", "k")
+_READING = (
+    *("decimal", "totals", "sheet", "encoding", "missing", "table"),
+    *("prices", "date", "date_order", "limit", "by"),
+)
+_SERIES = {  # each key of the JSON, and its attribute of `Clusters`
+    "years": "years",
+    "time": "record",
+    "threshold": "threshold",
+    "exceedances": "exceedances",
+    "run": "run",
+    "clusters": "count",
+    "extremal_index": "extremal_index",
+    "trend_p_value": "trend_pvalue",
+}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    sample: Sample
+    found: dict[str, Any]
+    series: list[str]  # the account of the years and the clusters, if return levels were asked for
+
+
+@dataclass(frozen=True)
+class Groups:
+    column: Column  # of the whole file
+    by: str
+    analysed: dict[str, Analysis]
+    failed: dict[str, str]  # the reason for each
+
+
+def analyse_file(options: Namespace) -> Analysis | Groups:
+    _check(options)
+    reading = {name: getattr(options, name) for name in _READING}
+    table, valueless = read_table(
+        options.file, options.column, can_spare_dates=options.per_year is not None, **reading
+    )
+    if not options.by:
+        return _analyse(table, options)
+    groups = Groups(table.column, next(iter(table.labels)), {}, {})
+    for name, part in _split(table, valueless):
+        try:
+            groups.analysed[name] = _analyse(part, options)
+        except ValueError as error:
+            groups.failed[name] = str(error)
+    if not groups.analysed:
+        name, reason = next(iter(groups.failed.items()))
+        raise ValueError(
+            f"none of the {len(groups.failed):,} group(s) of {groups.by!r} can be analysed; "
+            f"in {name!r}, {reason}"
+        )
+    return groups
+
+
+def _check(options: Namespace) -> None:
+    as_levels(options.level or LEVELS)
+    as_levels(options.confidence_level, "confidence level")
+    if options.seed < 0:
+        raise ValueError(f"the seed must be at least 0, not {options.seed}")
+    if options.prices and options.tail == "lower":
+        raise ValueError("--prices already makes a fall a positive loss; leave out --tail lower")
+    as_positive(options.return_period or [], "--return-period")
+    if options.per_year is not None:
+        as_positive(options.per_year, "--per-year")
+    elif options.return_period and not options.date:
+        raise ValueError(
+            "--return-period needs the length of a year; name the column of dates with --date, or "
+            "pass --per-year, such as 365 for daily values or 1 for yearly maxima"
+        )
+    if options.date_order and not options.date:
+        raise ValueError("--date-order describes the column that --date names; pass both")
+    if options.method == "gev" and not options.return_period:
+        raise ValueError("--method gev gives return levels; pass --return-period, such as 100")
+    if options.year_starts != 1 and options.method != "gev":
+        raise ValueError("--year-starts sets the years of --method gev; pass both")
+
+
+def _split(table: Table, valueless: np.ndarray) -> Iterator[tuple[str, Table]]:
+    """Yield each group's name and rows, in the order in which the file first has them."""
+    (_, cells), *others = table.labels.items()
+    table, skipped = replace(table, labels=dict(others)), Counter(valueless.tolist())
+    labels, firsts, inverse = np.unique(cells, return_index=True, return_inverse=True)
+    places = np.split(np.argsort(inverse, kind="stable"), np.cumsum(np.bincount(inverse))[:-1])
+    groups = {bytes(labels[i]): places[i] for i in np.argsort(firsts)}
+    groups |= {label: np.arange(0) for label in skipped if label and label not in groups}
+    kinds = list(table.column.skipped)
+    for label, rows in groups.items():
+        part, count = table.part(rows), skipped[label]
+        own = {kinds[0] if len(kinds) == 1 else "no value": count} if count else {}
+        # Between a group's rows lie those of the others, which make no gap in its prices.
+        gaps = np.zeros(rows.size, bool)
+        column = replace(part.column, skipped=own)
+        yield label.decode(errors="replace"), replace(part, column=column, after_skipped=gaps)
+
+
+def _analyse(table: Table, options: Namespace) -> Analysis:
+    if not table.rows.size:
+        raise ValueError("every value is missing")
+    sample = sample_of(table, options.prices, options.tail == "lower")
+    levels = list(dict.fromkeys(options.level or LEVELS))
+    periods = list(dict.fromkeys(options.return_period or []))
+    x = -sample.values if options.tail == "lower" else sample.values
+    try:
+        far, clusters = _in_time(x, sample, periods, options)
+        both, unmeasured = _measures(x, sample, levels, options)
+    except ValueError as error:
+        raise ValueError(describe_error(error, sample.name)) from None
+    tested = clusters if clusters and clusters.trend_pvalue is not None else None
+    doubted: list[RiskEstimate | Clusters] = [*both[ES:], *filter(None, [far or tested])]
+    found = {
+        "n": x.size,
+        "column": sample.name,
+        "skipped": sample.skipped,
+        "notes": (*sample.notes, *unmeasured),
+        "tail": options.tail,
+        "confidence_level": options.confidence_level,
+        "results": [
+            {"level": level}
+            | {name: _cell(result, i) for name, result in zip(MEASURES, both, strict=True)}
+            for i, level in enumerate(levels if both else [])
+        ],
+        "warnings": (*sample.warnings, *describe_warnings(*doubted)),
+        "censored": 0 if sample.censored is None else int(sample.censored.sum()),
+        "return_levels": [],
+    }
+    if not (far and clusters):
+        return Analysis(sample, found, [])
+    found["return_levels"] = [
+        {"period": period} | _cell(far, i, _FIELDS[:3]) for i, period in enumerate(periods)
+    ]
+    found["series"] = {key: getattr(clusters, name) for key, name in _SERIES.items()}
+    meaning = "On average, one cluster in so many years passes the return level."
+    if options.method == "gev":
+        found["series"]["maxima"] = count = int(far.years or 0)
+        meaning = f"By a GEV of {count:,} yearly maxima, one year in so many passes the level."
+    return Analysis(sample, found, [meaning, *clusters.describe(), *unmeasured])
+
+
+def _in_time(
+    x: np.ndarray, sample: Sample, periods: list[float], options: Namespace
+) -> tuple[RiskEstimate | None, Clusters | None]:
+    """Return the return levels, if any were asked for, and the clusters, if they can be found."""
+    pooled = sample.stacked and options.per_year is None
+    series = x, sample.dates, options.per_year, sample.censored
+    if not periods:
+        with suppress(ValueError):  # they would serve only to test for a trend
+            return None, None if pooled else clusters_of(find_peaks(*series))
+        return None, None
+    if pooled:
+        raise ValueError(f"a return period needs one series, but {sample.stacked}")
+    peaks = find_peaks(*series)
+    how = options.method, options.confidence_level, options.k, options.seed, options.year_starts
+    return return_levels(peaks, periods, *how), clusters_of(peaks)
+
+
+def _measures(
+    x: np.ndarray, sample: Sample, levels: list[float], options: Namespace
+) -> tuple[list[RiskEstimate], list[str]]:
+    """Return the VaR and the ES. With a GEV they are by the default, and may be left out."""
+    method = "auto" if options.method == "gev" else options.method
+    how = method, options.confidence_level, options.k, options.seed
+    try:
+        return assess(x, levels, [VAR, ES], *how, censored=sample.censored), []
+    except ValueError as error:
+        if options.method != "gev":
+            raise
+        return [], [f"The VaR and ES are left out: {describe_error(error, sample.name)}."]
+
+
+def _cell(result: RiskEstimate, i: int, fields: tuple[str, ...] = _FIELDS) -> dict[str, Any]:
+    return {name: np.ravel(getattr(result, name)).tolist()[i] for name in fields}

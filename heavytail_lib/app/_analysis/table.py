@@ -1,0 +1,72 @@
+"""A file's rows, with their dates read, on their way to becoming a sample."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._checks import Array
+from ..._labels import Dates
+from ...tails import Flags
+from .._reading import Column, Records, date_readings, parse_dates
+
+Places = NDArray[np.intp]
+Texts = NDArray[np.bytes_]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A column, and what else is known of each of its rows."""
+
+    column: Column
+    rows: Places  # as the user counts them
+    after_skipped: Flags  # whether the row before had no value
+    dates: Dates | None  # from the columns that were named
+    possible_dates: list[Dates]  # each reading of a column that only looks like dates
+    limits: Array | None
+    labels: dict[str, Texts]
+    warnings: tuple[str, ...] = ()
+
+    def part(self, places: Places) -> "Table":
+        return Table(
+            replace(self.column, values=self.column.values[places]),
+            self.rows[places],
+            self.after_skipped[places],
+            None if self.dates is None else self.dates[places],
+            [dates[places] for dates in self.possible_dates],
+            None if self.limits is None else self.limits[places],
+            {name: cells[places] for name, cells in self.labels.items()},
+            self.warnings,
+        )
+
+
+def table_of(records: Records, dates: Dates | None = None, limits: Array | None = None) -> Table:
+    """Return some records as a table. Without ``dates``, any that they have are only possible."""
+    found = [] if dates is not None else records.dates.values()
+    possible = [reading for cells in found for reading in date_readings(cells, records.rows)]
+    skipped = np.diff(records.rows, prepend=records.rows[0]) > 1
+    return Table(records.column, records.rows, skipped, dates, possible, limits, records.labels)
+
+
+def named_dates(records: Records, order: str | None) -> Dates:
+    """Read the columns of ``--date``. Several are the parts of one date, largest unit first."""
+    (name, cells), *others = records.dates.items()
+    if others:
+        order = order or ("ymd" if re.fullmatch(rb"\d{1,4}(\.0)?", cells[0]) else None)
+        parts = [_bare(part) for part in records.dates.values()]
+        joined = reduce(lambda date, part: np.strings.add(np.strings.add(date, b" "), part), parts)
+        name, cells = "", np.where(cells == b"", cells, np.strings.strip(joined))
+    return parse_dates(cells, records.rows, order, name)
+
+
+def _bare(cells: Texts) -> Texts:
+    """Remove what a program adds to part of a date: .0 to a number, or midnight to a day."""
+    for padding in (b".0", b" 00:00:00", b"T00:00:00", b" 00:00:00.000000", b" 00:00:00.000000000"):
+        if (
+            cells[0].endswith(padding)
+            and ((np.strings.endswith(cells, padding)) | (cells == b"")).all()
+        ):
+            cells = np.strings.replace(cells, padding, b"")
+    return cells.astype(f"S{max(np.strings.str_len(cells).max(), 1)}")
