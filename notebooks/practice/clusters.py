@@ -21,16 +21,18 @@
 #
 # **You need** the GEV law from [block maxima](../survey/maxima), and the GPD from
 # [thresholds](../survey/thresholds). **You will learn** how to measure clustering with one number, how to
-# reduce a series to independent peaks, and how to turn those into a level for a period in years.
+# reduce a series to independent peaks, how to turn those into a level for a period in years, and how to count
+# the years of a record that has gaps.
 
 # %% tags=["parameters", "hide-input"]
 replications = 120  # Simulated series for each extremal index {min: 8, quick: 24}
 seed = 18  # Root of the random streams
-file = ""  # Your own series, in order of time; empty for the daily rainfall
+file = ""  # Your own series, dated or in order of time; empty for the daily rainfall
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
 reading = ""  # Options for an ambiguous file, such as "sheet 2024"
-per_year = 365.0  # Values in a year {above: 0, max: 1000000}
+date = ""  # Its column of dates, or several, as in Year,Month,Day
+per_year = 365.0  # Values in a year, for a series without dates {above: 0, max: 1000000}
 threshold = None  # The threshold; by default 30, or as far into your data
 run = 1  # Quiet values that end a cluster {min: 1, max: 1000}
 period = 100.0  # The return period, in years {min: 2, max: 100000}
@@ -58,6 +60,16 @@ page = Page("practice/clusters", globals())
 rain = datasets.load("texmex", "rain").iloc[:, -1].to_numpy(float)
 data = page_data(page, rain, name="the daily rainfall", quantity="rainfall", unit="mm")
 series, u = data.values, data.threshold(30, threshold)
+dated_rain = pd.Series(rain, pd.date_range("1914", periods=rain.size))
+dates = data.dates if file else dated_rain.index
+dated = None if dates is None else pd.Series(series, dates)
+
+# %% tags=["remove-input"]
+if date:
+    with warnings.catch_warnings(action="ignore"):
+        record = ht.find_clusters(dated)
+    per_year = series.size / record.years
+    page.notes("Your dates", record.describe()[:1])
 
 # %% [markdown]
 # ## Counting days gives the wrong answer
@@ -372,27 +384,122 @@ page.table(
 # %% [markdown]
 # They agree to within a unit of the last digit shown.
 #
+# ## How many years is the record?
+#
+# The rate $\lambda$ is the number of clusters divided by the number of years. So far we took the years to be the number of
+# values over `per_year`. Real records have gaps, and then it is easy to get the years wrong.
+#
+# Suppose that the gauge was read only from June to August, for 48 summers. That is 4,416 days, and 4,416 / 365 is about 12.
+# Is the record 12 years long? No: a summer comes once a year, so 48 summers show what 48 years bring *in summer*. Dividing by 12 makes
+# $\lambda$ four times too large. In {eq}`clusters-level` only the product $\lambda T$ matters, so we would ask for the
+# 100-year level and get the 400-year one.
+#
+# Now suppose instead that the gauge was read every day, but was broken all through the 1930s. Storms fell in those ten
+# years, and nobody saw them. This time we must *not* count the gap, or the storms will seem rarer than they are.
+#
+# One rule covers both cases.
+#
+# ```{prf:definition} The years observed
+# :label: clusters-years
+#
+# A gap that *recurs*, such as a night, a weekend or a closed season, belongs to the record, and its time counts. A gap
+# that does not recur is missing data, and does not count.
+# ```
+#
+# The price of the rule is that the level describes only the times that the record covers. From summers we get the 100-year
+# *summer* rainfall, and from trading days the 100-year loss on a trading day.
+#
+# Given a pandas Series with dates as its index, the library applies the rule. `find_clusters` says what it found. Here it is on the
+# book's rainfall, `dated_rain`, cut down in four ways.
+
+# %%
+days = dated_rain.index
+summer = days.month.isin([6, 7, 8])
+thirties = days.year.isin(range(1930, 1940))
+records = {
+    "Summers": dated_rain[summer],
+    "Weekdays": dated_rain[days.day_of_week < 5],
+    "No 1930s": dated_rain[~thirties],
+    "Summers, no 1930s": dated_rain[summer & ~thirties],
+}
+with warnings.catch_warnings(action="ignore"):
+    counted = {name: ht.find_clusters(x) for name, x in records.items()}
+print(counted["Summers"].describe()[0])
+
+# %% tags=["hide-input"]
+page.table(
+    pd.DataFrame(
+        {
+            name: [x.size, x.size / 365, counted[name].years, counted[name].record]
+            for name, x in records.items()
+        },
+        index=["Values", "Values ÷ 365", "Years, by the rule", "What the library found"],
+        dtype=object,
+    ).T,
+    "Four records made from 48 years of daily rainfall.",
+    spec=".1f",
+    name="clusters-records",
+)
+page.claim(
+    np.allclose([each.years for each in counted.values()], [48, 48, 38, 38], atol=0.05),
+    "The rule counts 48, 48, 38 and 38 years",
+)
+page.claim(records["Summers"].size == 4416, "The summers have 4,416 days")
+
+# %% [markdown]
+# In {numref}`clusters-records`, counting the values works only in the third row, where no gap recurs. The rule gives 48 years
+# wherever the gauge was at work, and takes off the ten in which it was not. How much does that matter? We ask for the
+# 100-year level of the summers in both ways. Passing `per_year` overrules the dates.
+
+# %%
+choices = {"method": "gpd", "threshold": 15, "run": 1}
+with warnings.catch_warnings(action="ignore"):
+    by_rule = ht.return_level(records["Summers"], 100, **choices)
+    by_count = ht.return_level(records["Summers"], 100, per_year=365, **choices)
+print(f"{by_rule.years:.0f} years: {by_rule.estimate:.0f} mm")
+print(f"{by_count.years:.0f} years: {by_count.estimate:.0f} mm")
+
+# %% tags=["remove-cell"]
+page.glue("too_high", by_count.estimate / by_rule.estimate - 1, ".0%")
+page.claim(
+    by_count.estimate > 1.1 * by_rule.estimate, "Counting values overstates the summer's level"
+)
+
+# %% [markdown]
+# Counting the values puts the level {glue:text}`too_high` too high, and nothing in the fit looks wrong. So always read the years
+# that a program reports, and check them against what you know of the record.
+#
+# Two more cases need care.
+#
+# - **Several values on one date.** A list of claims may give only the year of each. A date is only as fine as it is written, so
+#   the claims of 2006 to 2010 cover five years. The order of the rows within a year is not time: it may be the order of size.
+#   So it can show no cluster and no trend, and the library takes each such claim as an event of its own.
+# - **Several series in one file.** Four gauges stacked in one column have four times as many storms in the same years. Their pooled
+#   100-year level is passed at *some* gauge once in 100 years, which is rarely the question. Analyse each gauge by itself. The
+#   commands do that with `--by`.
+#
 # ## Maxima by calendar year
 #
 # There is a second route, which needs neither a threshold nor a run. By {eq}`clusters-maximum`, the maximum of
 # a clustered year is like that of a shorter independent one, so it still has a GEV law, with the same shape.
 # Cutting at calendar years also gives every block the same seasons.
 #
-# With dates, pandas does the grouping. Leave out any year that is badly incomplete, since its maximum is too
-# small. (Your own series is cut every `per_year` values here. `heavytail report --date` reads real dates.)
+# Given dates, `block_maxima(dated, "year")` does the grouping. It leaves out any year that lacks over a tenth of its time, since
+# that year's maximum is likely to be too small. If the storms come in winter, New Year cuts their season in two, and one
+# storm may give the maxima of two years. Hydrologists therefore use a *water year*, which starts in a quiet month: for October,
+# pass `year_starts=10`. A series without dates is cut every `per_year` values.
 #
 # One conversion is needed. Clusters that pass $x_T$ come at random, $1/T$ times a year, so a year has none
 # with the Poisson probability $e^{-1/T}$. So $x_T$ is the GEV's quantile at that probability. For $T$ of 10 or more it
-# is close to the $1 - 1/T$ of [block maxima](../survey/maxima).
+# is close to the $1 - 1/T$ of [block maxima](../survey/maxima). That is the usual choice for yearly maxima, and the one that
+# `return_level(..., method="gev")` makes.
 
 # %%
-year = (
-    np.arange(series.size) // per_year
-    if data.own
-    else pd.date_range("1914", periods=series.size).year
-)
-by_year = pd.Series(series).groupby(year).agg(["max", "size"])
-annual = ht.fit_gev(by_year["max"][by_year["size"] >= 0.9 * per_year])
+if dated is None:
+    maxima = ht.block_maxima(series, max(round(per_year), 1))
+else:
+    maxima = ht.block_maxima(dated, "year")
+annual = ht.fit_gev(maxima)
 low, high = annual.quantile_interval(np.exp(-1 / period))
 print(
     f"{annual.maxima.size} years: {annual.quantile(np.exp(-1 / period)):.4g} ({low:.4g} to {high:.4g})"
@@ -410,8 +517,7 @@ page.claim(
 # %% [markdown]
 # ## Without choosing a threshold
 #
-# Called with no method, `return_level` makes the choices itself. (Given a pandas series with dates, it needs no
-# `per_year` either.)
+# Called with no method, `return_level` makes the choices itself.
 #
 # 1. It takes the top 5% of the values as exceedances, and estimates $\theta$ by {eq}`clusters-intervals`.
 # 2. It picks the run $r$ at which the runs estimate matches that $\hat\theta$, and keeps the clusters' peaks.
@@ -421,7 +527,7 @@ page.claim(
 
 # %%
 with warnings.catch_warnings(action="ignore"):
-    automatic = ht.return_level(series, period, per_year=per_year)
+    automatic = ht.return_level(series, period, per_year=per_year, dates=data.dates)
 print(automatic, *automatic.warnings, sep="\n")
 
 # %% [markdown]
@@ -498,12 +604,153 @@ page.claim(
 # both cover about as often as they promise, or more. The default leans low here: it expects a tail to bend downward, as real ones mostly
 # do, and this one never does.
 #
+# ## Spells of several years
+#
+# Declustering deals with storms that last days. But the weather and the markets also have wild and calm *spells* that last
+# years. A short record may lie wholly within one spell. It then looks stationary, and says little about the next.
+#
+# A long record lets us see what that costs. We take the daily losses, in percent, of the Dow Jones index from 1885 to 2023, from the
+# R package `stevedata`. The whole record gives a reference value for the 10-year level: by the conversion above, it is the $e^{-1/10}$ quantile of the
+# yearly maxima. We then pretend to have only 12 successive years, and ask the default for the same level.
+
+
+# %%
+def daily_losses(package, name, date, price):
+    frame = datasets.load(package, name)
+    prices = pd.Series(frame[price].to_numpy(), pd.to_datetime(frame[date]))
+    return -100 * np.log(prices).diff()[1:]
+
+
+dow = daily_losses("stevedata", "DJIA", "date", "value")
+with warnings.catch_warnings(action="ignore"):
+    dow_maxima = ht.block_maxima(dow, "year")
+    short = ht.return_level(dow["1964":"1975"], 10)
+others = dow_maxima.drop(range(1964, 1976))
+print(f"whole record: {dow_maxima.quantile(np.exp(-1 / 10)):.1f}")
+print(f"1964 to 1975: {short.estimate:.1f} ({short.low:.1f} to {short.high:.1f})")
+print(f"passed in {(others > short.estimate).sum()} of {others.size} other years")
+
+# %% tags=["remove-cell"]
+page.claim(short.high < dow_maxima.quantile(np.exp(-1 / 10)), "The calm years' interval misses")
+page.claim(
+    (others > short.estimate).mean() > 1 / 3, "Their level is passed in over a third of years"
+)
+
+# %% [markdown]
+# A 10-year level should be passed in about one year in ten. This one is passed in more than a third of them, and its whole interval
+# lies below the reference. We picked calm years on purpose, so now we try every run of 12 years. For a fair comparison we also try
+# 12 years drawn *at random* from the record. Those have as many values, and the same clusters within each year. They lack
+# only the spells.
+
+# %% tags=["hide-input"]
+WINDOW, PERIOD = 12, 10
+clemson = datasets.load("stevedata", "clemson_temps").dropna(subset="tmax")
+long_records = {
+    "Dow Jones, losses": dow,
+    "S&P 500, losses": daily_losses("openintro", "sp500_1950_2018", "Date", "Close"),
+    "Clemson, temperature": pd.Series(clemson["tmax"].to_numpy(), pd.to_datetime(clemson["date"])),
+}
+
+
+def short_records(x, rng):
+    """Judge the level from each run of years, and from as many years drawn at random."""
+    highest = ht.block_maxima(x, "year")
+    values = {year: part.to_numpy() for year, part in x.groupby(x.index.year)}
+    reference, years = highest.quantile(np.exp(-1 / PERIOD)), highest.index.to_numpy()
+
+    def judge(chosen):
+        sample = np.concatenate([values[year] for year in chosen])
+        found = ht.return_level(sample, PERIOD, per_year=sample.size / WINDOW)
+        passed = (highest.drop(chosen) > found.estimate).mean()
+        return found.estimate, found.low, found.high, passed, found.low <= reference <= found.high
+
+    # The last runs wrap round to the start, so that every year is used equally often.
+    runs = [np.roll(years, -start)[:WINDOW] for start in range(years.size)]
+    drawn = [rng.choice(years, WINDOW, replace=False) for _ in range(150)]
+    columns = ["estimate", "low", "high", "passed", "covers"]
+    return reference, *(pd.DataFrame(map(judge, each), columns=columns) for each in (runs, drawn))
+
+
+with warnings.catch_warnings(action="ignore"):
+    trials = {name: short_records(x, np.random.default_rng(1)) for name, x in long_records.items()}
+
+reference, runs, _ = trials["Dow Jones, losses"]
+runs, middles = runs[: 1 - WINDOW], dow_maxima.index[: 1 - WINDOW] + (WINDOW - 1) / 2
+fig, ax = plt.subplots(figsize=(7.5, 3.4))
+ax.plot(dow_maxima, **line("sample", linestyle="", marker=".", label="the year's worst loss"))
+ax.plot(middles, runs["estimate"], **line("auto", label="10-year level, from 12 years"))
+ax.fill_between(
+    middles, runs["low"], runs["high"], color=line("auto")["color"], alpha=0.15, linewidth=0
+)
+ax.axhline(reference, **line("truth", label="from the whole record"))
+ax.set(xlabel="year, or the middle of the 12", ylabel="daily loss (%)", yscale="log")
+ax.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
+fig.legend(loc="outside lower center", ncols=3)
+page.figure(
+    fig,
+    "The 10-year daily loss of the Dow Jones index, from each run of 12 years, with its 95% interval. In calm spells the whole band falls below the level of the whole record.",
+    alt="A curve with a band rises in the 1930s and around 1990 and 2010. Between about 1945 and 1980 much of the band lies below a horizontal line.",
+    name="clusters-spells",
+)
+spells = pd.DataFrame(
+    {
+        (head, way): {name: trial[i][column].mean() for name, trial in trials.items()}
+        for head, column in [
+            ("Other years that pass the level", "passed"),
+            ("Intervals that hold the reference", "covers"),
+        ]
+        for i, way in [(1, "successive"), (2, "at random")]
+    }
+)
+page.table(
+    spells,
+    "The 10-year level from 12 years, successive or drawn at random. The true level is passed in 9.5% of years, and the intervals are at 95%. The S&P 500 runs from 1950 to 2018 (`openintro`), and the daily highs at Clemson, South Carolina, from 1930 to 2020 (`stevedata`).",
+    spec=".0%",
+    name="clusters-spells-table",
+)
+
+# %% tags=["remove-cell"]
+passed, covers = (spells[head] for head in spells.columns.get_level_values(0).unique())
+page.glue("dow_passed", passed["successive"].iloc[0], ".0%")
+page.glue("dow_covers", covers["successive"].iloc[0], ".0%")
+page.claim(
+    passed["successive"][:2] > 1.15 * passed["at random"][:2],
+    "Spells make the markets' levels too low",
+)
+page.claim(
+    covers["successive"][:2] < 0.87, "From successive years the markets' intervals cover too seldom"
+)
+page.claim(covers["at random"] > 0.9, "From random years the intervals cover as they should")
+page.claim(covers["successive"].iloc[2] > 0.9, "The temperatures' intervals hold up")
+page.claim(
+    passed["at random"][:2] > 0.105, "Even from random years the markets' level is passed too often"
+)
+page.claim(
+    (runs["high"] < reference).sum() > (runs["low"] > reference).sum(),
+    "Most misses are too low",
+)
+
+# %% [markdown]
+# {numref}`clusters-spells` shows that the misses come together, and that most are too low. In {numref}`clusters-spells-table`, the
+# Dow's level from successive years is passed in {glue:text}`dow_passed` of the other years, and only {glue:text}`dow_covers` of the
+# intervals hold the reference. With years drawn at random the intervals cover about as they promise. So the fault is not in
+# the tail model, or in the clusters within a year. It is that 12 successive years hold less news than 12 independent ones.
+#
+# Even from random years, the markets' level is passed rather too often. Any noisy estimate does this: when it is too low it gains more
+# exceedances than it loses when it is too high. The temperatures suffer little, so spells are not a law of nature. And these
+# figures are rough. The runs overlap, the two markets share their spells, and the reference is itself an estimate.
+#
+# The default cannot allow for a spell that its record does not show, and neither can a GPD or a GEV. If your record is
+# short, take its interval as the least of your doubt. Look at a longer series nearby, and ask whether your years were calm ones there.
+#
 # ## What to remember
 #
 # - The extremal index $\theta$ is one over the mean size of a cluster. A series of $n$ values holds about as
 #   much news of its extremes as $n\theta$ independent ones.
 # - A return period counts clusters, not days. Ignoring clusters overstates the level and understates the doubt.
+# - A gap that recurs counts as time observed. A gap that does not recur is missing data. Check the years that a program reports.
 # - Fit to the cluster peaks, or to the yearly maxima, and compare the two.
+# - Spells of several years make a short record overconfident, most often on the low side.
 # - All of this assumes a series with no trend. None of it forecasts a changing climate.
 #
 # **Read on.** `heavytail report FILE --date COLUMN --return-period 100` does this for a dated file:
@@ -579,6 +826,38 @@ page.claim(np.allclose([*by_runs, by_intervals], [1, 0.5, 0.5], atol=0.1), "The 
 
 # %%
 print(f"1-year level: {1 - np.exp(-1):.1%} of years; 100-year level: {1 - np.exp(-0.01):.3%}")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Counting the years
+# :label: clusters-counting
+#
+# A ski resort has measured each day's snowfall from December to March, for the 20 winters that began in 2000 to 2019. The
+# records of two winters are lost. How many years has it observed? If the tail has index 0.2, by what factor does dividing the
+# number of values by 365 overstate a return level?
+# ```
+#
+# ```{solution-start} clusters-counting
+# :class: dropdown
+# ```
+#
+# The closed season recurs, so it counts. The lost winters do not recur, so they do not. That leaves 18 years. A winter has 121
+# days, so counting values gives a third as many years, and three times the rate. For a power law the level is proportional
+# to $(\lambda T)^\gamma$, so it is too high by a factor of about $3^{0.2}$.
+
+# %%
+days = pd.date_range("2000-12-01", "2020-03-31")
+winter = days.year - (days.month < 12)  # the year in which each day's winter began
+days = days[days.month.isin([12, 1, 2, 3]) & ~winter.isin([2005, 2011])]
+snow = ht.find_clusters(np.random.default_rng(1).pareto(5, days.size), dates=days)
+print(snow.describe()[0])
+print(f"factor {(snow.years / (days.size / 365)) ** 0.2:.2f}")
+
+# %% tags=["remove-cell"]
+page.claim(round(snow.years, 1) == 18, "The resort has observed 18 years")
 
 # %% [markdown]
 # ```{solution-end}

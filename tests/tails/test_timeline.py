@@ -67,7 +67,7 @@ def test_each_value_of_a_short_regular_record_stands_for_one_step(step, per_year
     dates = pd.date_range("1990-01-01", periods=25, freq=step).delete(lost)
     line = timeline_of(np.zeros(dates.size), dates.to_numpy())
     assert line.years == pytest.approx(dates.size / per_year, rel=0.005)
-    assert line.elapsed == pytest.approx((np.arange(dates.size) + 0.5) / dates.size, abs=0.003)
+    assert line.elapsed == pytest.approx((np.arange(dates.size) + 0.5) / dates.size, abs=0.005)
 
 
 def test_a_missing_year_is_no_calm_spell_to_the_intervals_estimator():

@@ -26,6 +26,8 @@ def about_stacking(table: Table) -> str:
         return ""
     steps = np.sign(np.diff(dates).astype(np.int64))
     passes = np.cumsum(np.append(0, steps == (-1 if steps.sum() >= 0 else 1)))
+    if not (table.labels or passes[-1]):
+        return ""
     for name, cells in (table.labels or {"": passes}).items():
         labels, sizes = np.unique(cells[:: cells.size // _SAMPLED + 1], return_counts=True)
         pair = [dates[cells == label] for label in labels[np.argsort(sizes)[-2:]]]

@@ -9,7 +9,7 @@ import numpy as np
 from ..._checks import Array
 from ..._labels import Dates, local_time
 from . import date_shapes as forms
-from .blocks import WIDEST, Indices, Mask
+from .blocks import HEAD, WIDEST, Indices, Mask
 from .cell_shapes import Texts, convert, shapes_of
 from .number_formats import form_of
 
@@ -45,7 +45,7 @@ class _Column:
             values[places] = convert(shape, form_of(text, "."), digits)[0]  # type: ignore[arg-type]
         else:
             return self._numbers(values, bool(_YEARS.search(name)))
-        table = np.zeros((7, len(matrix)))
+        table = np.zeros((7, len(matrix)))  # a row for each of the parts
         for shape, places, digits in shapes:
             for row, part in zip(table, forms.date_parts(shape, digits) or (), strict=False):
                 row[places] = part
@@ -77,26 +77,27 @@ class _Column:
         """Read years, digits run together, a spreadsheet's days, or Unix time."""
         whole, low, high = values.astype(int), values.min(), values.max()
         digits = len(str(max(whole.max(), -whole.min())))
+        some = whole[:: whole.size // HEAD + 1]  # enough to tell what kind of number they are
         if digits >= 9:
-            days = _split(whole // 10 ** (digits - 8), "ymd", 4)
-            if digits not in (10, 12, 14) or np.isnan(days).mean() > 1 / 2:
+            unfit = np.isnan(_split(some // 10 ** (digits - 8), self.order or "ymd", 4)).mean()
+            if digits not in (10, 12, 14) or unfit > 1 / 2:
                 return _times(0, values / 1000 ** ((digits - 9) // 3))
+            days = _split(whole // 10 ** (digits - 8), self.order or "ymd", 4)
             self._require(~np.isnan(days))
             return _times(days, self._seconds(values % 10 ** (digits - 8)))
         in_years = low >= _FIRST_YEAR and high < _LAST_YEAR
         if in_years or (named_years and low < 10**5 and high < _LAST_MODEL_YEAR):
             return self._years(whole, values - whole)
         if digits >= 5 and (values == whole).all():
-            width = 2 if digits <= 6 else 4
-            readings = {
-                o: _split(whole, o, width) for o in ([self.order] if self.order else ORDERS)
-            }
-            months = _days(whole // 100, whole % 100, 1) if digits == 6 else np.array(np.nan)
-            monthly = not np.isnan(months).any() and self.order in (None, "ymd")
-            fits = any(not np.isnan(days).any() for days in readings.values())
-            if monthly and (not fits or (np.ptp(whole % 100) and 160_000 < low < high < 250_000)):
-                return _times(months, 0)
-            if high >= _LAST_SERIAL or (fits and (self.order or np.unique(whole).size > 31)):
+            width, orders = 2 if digits <= 6 else 4, [self.order] if self.order else ORDERS
+            fits = any(not np.isnan(_split(some, order, width)).any() for order in orders)
+            plausible = np.ptp(some % 100) and 160_000 < low < high < 250_000
+            if digits == 6 and self.order in (None, "ymd") and (plausible or not fits):
+                months = _days(whole // 100, whole % 100, 1)
+                if not np.isnan(months).any():
+                    return _times(months, 0)
+            if high >= _LAST_SERIAL or (fits and (self.order or np.unique(some).size > 31)):
+                readings = {order: _split(whole, order, width) for order in orders}
                 return _times(self._choose(readings, width == 2), 0)
         self._require((values >= _LAST_YEAR) & (values < _LAST_SERIAL))
         if digits < 5:

@@ -55,13 +55,18 @@ def order_in_time(dates: Dates, values: Array, censored: Flags | None = None) ->
     It depends on the values alone, so shuffling the rows changes nothing.
     """
     order = np.argsort(dates, kind="stable")
-    if np.diff(dates[order]).all():
+    if (steps := np.diff(dates[order]).astype(np.int64) > 0).all():
         return order
-    keys = (values[order],) if censored is None else (censored[order], values[order])
-    order = order[np.lexsort(keys)]
-    frozen = np.random.RandomState(0)  # NumPy promises never to change this stream
-    order = order[frozen.permutation(order.size)]
-    return order[np.argsort(dates[order], kind="stable")]
+    # Each row's key is its date's rank, and then its place by value, or by chance.
+    keys, n = np.append(0, np.cumsum(steps)) * order.size, order.size
+    by_value = (
+        np.argsort(values[order])
+        if censored is None
+        else np.lexsort((censored[order], values[order]))
+    )
+    order = order[by_value[np.sort(keys[by_value] + np.arange(n)) % n]]
+    chance = np.random.RandomState(0).permutation(n)  # NumPy promises never to change this stream
+    return order[chance[np.sort(keys[chance] + np.arange(n)) % n]]
 
 
 def timeline_of(
