@@ -48,6 +48,6 @@ def rows():
             "Run": name,
             "Seconds": f"{seconds:.1f}",
             "Speed-up": f"{serial / seconds:.2f}",
-            "ms for a tiny chunk": f"{1000 * overhead:.1f}" if overhead else "",
+            "Overhead for each chunk, ms": f"{1000 * overhead:.1f}" if overhead else "",
             "Outcome": "met" if np.array_equal(outcome, expected) else "ANSWERS DIFFER",
         }

@@ -387,10 +387,11 @@ page.table(
 # ## How many years is the record?
 #
 # The rate $\lambda$ is the number of clusters divided by the number of years. So far we took the years to be the number of
-# values over `per_year`. Real records have gaps, and then it is easy to get the years wrong.
+# values divided by `per_year`. Real records have gaps, and then it is easy to get the years wrong.
 #
 # Suppose that the gauge was read only from June to August, for 48 summers. That is 4,416 days, and 4,416 / 365 is about 12.
-# Is the record 12 years long? No: a summer comes once a year, so 48 summers show what 48 years bring *in summer*. Dividing by 12 makes
+# Is the record 12 years long? No: a summer comes once a year, so 48 summers show what 48 years bring *in summer*. Dividing the clusters by 12, and not by 48, makes
+#
 # $\lambda$ four times too large. In {eq}`clusters-level` only the product $\lambda T$ matters, so we would ask for the
 # 100-year level and get the 400-year one.
 #
@@ -402,8 +403,8 @@ page.table(
 # ```{prf:definition} The years observed
 # :label: clusters-years
 #
-# A gap that *recurs*, such as a night, a weekend or a closed season, belongs to the record, and its time counts. A gap
-# that does not recur is missing data, and does not count.
+# A gap that *recurs* on a schedule, such as every night, weekend or closed season, belongs to the record, and its time counts. Any
+# other gap is missing data, and does not count.
 # ```
 #
 # The price of the rule is that the level describes only the times that the record covers. From summers we get the 100-year
@@ -447,17 +448,18 @@ page.claim(
 page.claim(records["Summers"].size == 4416, "The summers have 4,416 days")
 
 # %% [markdown]
-# In {numref}`clusters-records`, counting the values works only in the third row, where no gap recurs. The rule gives 48 years
-# wherever the gauge was at work, and takes off the ten in which it was not. How much does that matter? We ask for the
-# 100-year level of the summers in both ways. Passing `per_year` overrules the dates.
+# In {numref}`clusters-records`, counting the values works only in the third row, where no gap recurs. The rule gives 48 years for the first two
+# records, and 38 for the two without the 1930s. How much does that matter? We ask for the
+# 100-year level of the summers in both ways. With `per_year=365` the library gets the years by counting values, and not from the
+# dates. Summers have few days above 30 mm, so we lower the threshold to 15.
 
 # %%
 choices = {"method": "gpd", "threshold": 15, "run": 1}
 with warnings.catch_warnings(action="ignore"):
     by_rule = ht.return_level(records["Summers"], 100, **choices)
     by_count = ht.return_level(records["Summers"], 100, per_year=365, **choices)
-print(f"{by_rule.years:.0f} years: {by_rule.estimate:.0f} mm")
-print(f"{by_count.years:.0f} years: {by_count.estimate:.0f} mm")
+print(f"counted as {by_rule.years:.0f} years: {by_rule.estimate:.0f} mm")
+print(f"counted as {by_count.years:.0f} years: {by_count.estimate:.0f} mm")
 
 # %% tags=["remove-cell"]
 page.glue("too_high", by_count.estimate / by_rule.estimate - 1, ".0%")
@@ -471,12 +473,12 @@ page.claim(
 #
 # Two more cases need care.
 #
-# - **Several values on one date.** A list of claims may give only the year of each. A date is only as fine as it is written, so
-#   the claims of 2006 to 2010 cover five years. The order of the rows within a year is not time: it may be the order of size.
-#   So it can show no cluster and no trend, and the library takes each such claim as an event of its own.
+# - **Several values on one date.** A list of claims may give only the year of each. The date 2010 then stands for that whole
+#   year, so claims dated 2006 to 2010 cover five years, not four. The order of the rows within a year is not time: it may be the order of size.
+#   So the library reads no cluster or trend into that order, and takes each claim as a separate event.
 # - **Several series in one file.** Four gauges stacked in one column have four times as many storms in the same years. Their pooled
-#   100-year level is passed at *some* gauge once in 100 years, which is rarely the question. Analyse each gauge by itself. The
-#   commands do that with `--by`.
+#   100-year level is passed at *some* gauge once in 100 years, which is rarely the question. Analyse each gauge by itself. On a file,
+#   `heavytail estimate FILE --by COLUMN` does that.
 #
 # ## Maxima by calendar year
 #
@@ -484,15 +486,18 @@ page.claim(
 # a clustered year is like that of a shorter independent one, so it still has a GEV law, with the same shape.
 # Cutting at calendar years also gives every block the same seasons.
 #
-# Given dates, `block_maxima(dated, "year")` does the grouping. It leaves out any year that lacks over a tenth of its time, since
+# In the code, `dated` is `series` with its dates, or `None` if it has none. Given dates, `block_maxima` does the grouping. It leaves
+# out any year that lacks over a tenth of the days that the record usually covers, since
+#
 # that year's maximum is likely to be too small. If the storms come in winter, New Year cuts their season in two, and one
 # storm may give the maxima of two years. Hydrologists therefore use a *water year*, which starts in a quiet month: for October,
 # pass `year_starts=10`. A series without dates is cut every `per_year` values.
 #
-# One conversion is needed. Clusters that pass $x_T$ come at random, $1/T$ times a year, so a year has none
-# with the Poisson probability $e^{-1/T}$. So $x_T$ is the GEV's quantile at that probability. For $T$ of 10 or more it
-# is close to the $1 - 1/T$ of [block maxima](../survey/maxima). That is the usual choice for yearly maxima, and the one that
-# `return_level(..., method="gev")` makes.
+# Our $T$ counts clusters, but the GEV describes yearly maxima, so we must convert.
+# Clusters that pass $x_T$ come at random, $1/T$ times a year, so a year has none
+# with the Poisson probability $e^{-1/T}$. A year has no such cluster exactly when its maximum is at most $x_T$. So $x_T$ is the
+# GEV's $e^{-1/T}$ quantile, and the code below uses that, to match the peaks. For $T \ge 10$, $e^{-1/T}$ is close to the $1 - 1/T$ of
+# [block maxima](../survey/maxima). That simpler probability is the usual one for yearly maxima, and `return_level(..., method="gev")` uses it.
 
 # %%
 if dated is None:
@@ -502,7 +507,7 @@ else:
 annual = ht.fit_gev(maxima)
 low, high = annual.quantile_interval(np.exp(-1 / period))
 print(
-    f"{annual.maxima.size} years: {annual.quantile(np.exp(-1 / period)):.4g} ({low:.4g} to {high:.4g})"
+    f"from {annual.maxima.size} maxima: {annual.quantile(np.exp(-1 / period)):.4g} ({low:.4g} to {high:.4g})"
 )
 
 # %% tags=["remove-cell", "book-data"]
@@ -610,7 +615,8 @@ page.claim(
 # years. A short record may lie wholly within one spell. It then looks stationary, and says little about the next.
 #
 # A long record lets us see what that costs. We take the daily losses, in percent, of the Dow Jones index from 1885 to 2023, from the
-# R package `stevedata`. The whole record gives a reference value for the 10-year level: by the conversion above, it is the $e^{-1/10}$ quantile of the
+# R package `stevedata`. The whole record gives a reference value for the 10-year level: as in the section on
+# yearly maxima, it is the $e^{-1/10}$ quantile of the
 # yearly maxima. We then pretend to have only 12 successive years, and ask the default for the same level.
 
 
@@ -631,16 +637,21 @@ print(f"1964 to 1975: {short.estimate:.1f} ({short.low:.1f} to {short.high:.1f})
 print(f"passed in {(others > short.estimate).sum()} of {others.size} other years")
 
 # %% tags=["remove-cell"]
+page.claim(
+    sorted({*range(1885, 2024)} - {*dow_maxima.index}) == [1885, 1914, 2023],
+    "Three years are incomplete",
+)
 page.claim(short.high < dow_maxima.quantile(np.exp(-1 / 10)), "The calm years' interval misses")
 page.claim(
-    (others > short.estimate).mean() > 1 / 3, "Their level is passed in over a third of years"
+    (others > short.estimate).mean() > 0.4, "Their level is passed in nearly half of the years"
 )
 
 # %% [markdown]
-# A 10-year level should be passed in about one year in ten. This one is passed in more than a third of them, and its whole interval
-# lies below the reference. We picked calm years on purpose, so now we try every run of 12 years. For a fair comparison we also try
+# A 10-year level should be passed in about one year in ten. (Three incomplete years are left out: 1885, 1914 and 2023.)
+# This one is passed in nearly half of the other years, and its whole interval
+# lies below the reference. We picked calm years on purpose, so now we try every stretch of 12 successive years. For a fair comparison we also try
 # 12 years drawn *at random* from the record. Those have as many values, and the same clusters within each year. They lack
-# only the spells.
+# only the spells. We do the same for the losses of the S&P 500, and for daily temperatures.
 
 # %% tags=["hide-input"]
 WINDOW, PERIOD = 12, 10
@@ -653,7 +664,7 @@ long_records = {
 
 
 def short_records(x, rng):
-    """Judge the level from each run of years, and from as many years drawn at random."""
+    """Judge the level from each stretch of years, and from as many years drawn at random."""
     highest = ht.block_maxima(x, "year")
     values = {year: part.to_numpy() for year, part in x.groupby(x.index.year)}
     reference, years = highest.quantile(np.exp(-1 / PERIOD)), highest.index.to_numpy()
@@ -664,7 +675,7 @@ def short_records(x, rng):
         passed = (highest.drop(chosen) > found.estimate).mean()
         return found.estimate, found.low, found.high, passed, found.low <= reference <= found.high
 
-    # The last runs wrap round to the start, so that every year is used equally often.
+    # The last stretches wrap round to the start, so that every year is used equally often.
     runs = [np.roll(years, -start)[:WINDOW] for start in range(years.size)]
     drawn = [rng.choice(years, WINDOW, replace=False) for _ in range(150)]
     columns = ["estimate", "low", "high", "passed", "covers"]
@@ -688,8 +699,8 @@ ax.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
 fig.legend(loc="outside lower center", ncols=3)
 page.figure(
     fig,
-    "The 10-year daily loss of the Dow Jones index, from each run of 12 years, with its 95% interval. In calm spells the whole band falls below the level of the whole record.",
-    alt="A curve with a band rises in the 1930s and around 1990 and 2010. Between about 1945 and 1980 much of the band lies below a horizontal line.",
+    "The 10-year daily loss of the Dow Jones index, from each stretch of 12 years, with its 95% interval. In calm spells the whole band falls below the level of the whole record.",
+    alt="A curve with a band rises in the 1930s and around 1990 and 2010. From the late 1950s to 1980 the whole band is mostly below a horizontal line.",
     name="clusters-spells",
 )
 spells = pd.DataFrame(
@@ -704,7 +715,7 @@ spells = pd.DataFrame(
 )
 page.table(
     spells,
-    "The 10-year level from 12 years, successive or drawn at random. The true level is passed in 9.5% of years, and the intervals are at 95%. The S&P 500 runs from 1950 to 2018 (`openintro`), and the daily highs at Clemson, South Carolina, from 1930 to 2020 (`stevedata`).",
+    "The 10-year level from 12 years, successive or drawn at random. A correct level is passed in $1 - e^{-1/10}$, or 9.5%, of years, and the intervals are at 95%. The S&P 500 runs from 1950 to 2018 (`openintro`), and the daily highs at Clemson, South Carolina, from 1930 to 2020 (`stevedata`).",
     spec=".0%",
     name="clusters-spells-table",
 )
@@ -731,22 +742,24 @@ page.claim(
 )
 
 # %% [markdown]
-# {numref}`clusters-spells` shows that the misses come together, and that most are too low. In {numref}`clusters-spells-table`, the
+# {numref}`clusters-spells` shows that the intervals which miss the reference come from neighbouring years, and that most lie
+# below it. In {numref}`clusters-spells-table`, the
 # Dow's level from successive years is passed in {glue:text}`dow_passed` of the other years, and only {glue:text}`dow_covers` of the
-# intervals hold the reference. With years drawn at random the intervals cover about as they promise. So the fault is not in
-# the tail model, or in the clusters within a year. It is that 12 successive years hold less news than 12 independent ones.
+# intervals hold the reference. With years drawn at random the intervals cover about as they promise. So the intervals miss mainly because of the spells:
+# 12 successive years hold less information than 12 independent ones.
 #
-# Even from random years, the markets' level is passed rather too often. Any noisy estimate does this: when it is too low it gains more
-# exceedances than it loses when it is too high. The temperatures suffer little, so spells are not a law of nature. And these
-# figures are rough. The runs overlap, the two markets share their spells, and the reference is itself an estimate.
+# Even from random years, the markets' level is passed rather too often. Noise is one cause: a level that is too low gains more
+# exceedances than one that is too high loses. For the temperatures, successive years do almost as well as random ones, so not
+# every series has strong spells. All these figures are rough. The stretches overlap, the two markets share their spells, and the reference is itself an estimate.
 #
 # The default cannot allow for a spell that its record does not show, and neither can a GPD or a GEV. If your record is
-# short, take its interval as the least of your doubt. Look at a longer series nearby, and ask whether your years were calm ones there.
+# short, the real uncertainty may be larger than the interval shows. Find a longer, related series, such as a nearby gauge or a market
+# index, and see whether your years were calm in it.
 #
 # ## What to remember
 #
 # - The extremal index $\theta$ is one over the mean size of a cluster. A series of $n$ values holds about as
-#   much news of its extremes as $n\theta$ independent ones.
+#   much information on its extremes as $n\theta$ independent ones.
 # - A return period counts clusters, not days. Ignoring clusters overstates the level and understates the doubt.
 # - A gap that recurs counts as time observed. A gap that does not recur is missing data. Check the years that a program reports.
 # - Fit to the cluster peaks, or to the yearly maxima, and compare the two.
@@ -836,7 +849,7 @@ print(f"1-year level: {1 - np.exp(-1):.1%} of years; 100-year level: {1 - np.exp
 # :label: clusters-counting
 #
 # A ski resort has measured each day's snowfall from December to March, for the 20 winters that began in 2000 to 2019. The
-# records of two winters are lost. How many years has it observed? If the tail has index 0.2, by what factor does dividing the
+# records of two winters are lost. How many years has it observed? If the tail is a power law with $\gamma = 0.2$, by what factor does dividing the
 # number of values by 365 overstate a return level?
 # ```
 #
@@ -844,9 +857,9 @@ print(f"1-year level: {1 - np.exp(-1):.1%} of years; 100-year level: {1 - np.exp
 # :class: dropdown
 # ```
 #
-# The closed season recurs, so it counts. The lost winters do not recur, so they do not. That leaves 18 years. A winter has 121
-# days, so counting values gives a third as many years, and three times the rate. For a power law the level is proportional
-# to $(\lambda T)^\gamma$, so it is too high by a factor of about $3^{0.2}$.
+# The closed season recurs, so it counts. The lost winters follow no schedule, so they do not. That leaves 18 years. A winter has 121
+# days, so counting values gives $18 \times 121 / 365 \approx 6$ years, and three times the rate $\lambda$. For a pure power law
+# $\sigma = \gamma u$, so {eq}`clusters-level` becomes $x_T = u(\lambda T)^\gamma$. The level is too high by a factor of about $3^{0.2}$.
 
 # %%
 days = pd.date_range("2000-12-01", "2020-03-31")
