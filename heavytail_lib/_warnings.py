@@ -11,6 +11,7 @@ FIT_BY_DEFAULT = "use value_at_risk with method='auto'"
 GIVE_LIMIT = "mark the capped values with censored="
 TAKE_LOSSES = "pass -np.diff(np.log(prices))"
 CHANGE_SIGN = "pass -x"
+GIVE_YEAR = "pass per_year"
 SET_RUN = "pass run, or use method='auto'"
 ALLOW_FOR_CLUSTERS = (
     "the intervals assume independence and are too narrow; return_level allows for clusters, "

@@ -176,7 +176,7 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         "--by",
         action=_Once,
         metavar="C",
-        help="analyse each group of this column, and compare them",
+        help="analyse each group of a column, or of several: A,B",
     )
     add(
         "--level",
@@ -254,7 +254,7 @@ class _Once(argparse.Action):
         flag: str | None = None,
     ) -> None:
         if getattr(options, self.dest) not in (None, value):
-            parser.error(f"{flag} takes one column; run the command once for each")
+            parser.error(f"{flag} can be given only once; for --column, run the command for each")
         setattr(options, self.dest, value)
 
 

@@ -9,7 +9,7 @@ from scipy import special
 
 from .._checks import Array, as_positive, as_sample, as_whole
 from .._labels import aligned, as_dates, axes_of, dates_of
-from .._warnings import SET_RUN, DependenceWarning, Doubts, TrendWarning, UsageWarning
+from .._warnings import GIVE_YEAR, SET_RUN, DependenceWarning, Doubts, TrendWarning, UsageWarning
 from ..tails import (
     Flags,
     Ticks,
@@ -29,6 +29,7 @@ _FEWEST_CLUSTERS = 20  # an automatic run leaves this many, if there are as many
 _MOST_BLOCKS, _FEWEST_BLOCKS, _PEAKS_IN_BLOCK = 20, 5, 3
 _CLUSTERED = 0.7  # an extremal index below this is no accident of sampling,
 _ENOUGH_ABOVE = 50  # given this many exceedances
+_MOST_LOST = 1 / 3  # times the years observed, before missing years are warned of
 _SECOND_TEST = 100  # times its p-value, so that it adds next to no false alarms
 TREND_LEVEL = 0.01  # the p-value below which a trend is warned of
 
@@ -100,6 +101,18 @@ class Peaks:
             if _SECOND_TEST * of_maxima < p_value:
                 slope, p_value = steep, _SECOND_TEST * of_maxima
         return Trend(weights, slope > 0, p_value)
+
+    def about_years(self) -> Doubts:
+        """Return a warning if the dates leave the years observed in doubt."""
+        found = self.line.coverage
+        if not found or found.years != self.line.years or found.lost <= _MOST_LOST * found.years:
+            return []
+        return [
+            UsageWarning(
+                f"gaps of {found.lost:.3g} years were taken for missing data, which leaves "
+                f"{found.years:.3g}; if nothing happened in them, {GIVE_YEAR}"
+            )
+        ]
 
     def about_order(self) -> Doubts:
         """Return a warning if the order in time has been lost, or shows a trend."""

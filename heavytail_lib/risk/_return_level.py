@@ -146,8 +146,7 @@ def return_levels(
         raise ValueError("year_starts applies only to method='gev'; pass that, or leave it out")
     sample, censored = peaks.independent_sample()
     if method == "gev":
-        result, doubts = _from_maxima(peaks, periods, confidence_level, k, year_starts)
-        years = float(np.max(np.asarray(result.k)))
+        result, years, doubts = _from_maxima(peaks, periods, confidence_level, k, year_starts)
     elif method == "gpd" and k is None and not censored.any():
         levels = _levels(periods, years, peaks.values.size)
         result, doubts = _classical(peaks, levels, confidence_level)
@@ -165,7 +164,7 @@ def return_levels(
         )
     asked = "return level", "period", unwrap(periods.copy()), float(confidence_level)
     doubts += peaks.about_clusters() if method != "gev" else []
-    doubts += peaks.about_order()
+    doubts += peaks.about_years() + peaks.about_order()
     return answered(result, Question(*asked, years=float(years)), doubts)
 
 
@@ -190,19 +189,21 @@ def _classical(peaks: Peaks, levels: Array, confidence_level: float) -> tuple[Ri
 
 def _from_maxima(
     peaks: Peaks, periods: Array, confidence_level: float, k: int | None, year_starts: int
-) -> tuple[RiskEstimate, Doubts]:
+) -> tuple[RiskEstimate, float, Doubts]:
+    """Return the levels, the years behind them, and warnings."""
     if k is not None or peaks.censored.any():
         raise ValueError("method 'gev' takes no k and no censored values; use method 'weissman'")
-    maxima, doubts = peaks.series, Doubts()
+    maxima, quiet, doubts = peaks.series, 0, Doubts()
     if not is_yearly(peaks.line):
-        _, maxima, doubts = yearly_maxima(peaks.series, peaks.line, year_starts)
+        _, maxima, quiet, doubts = yearly_maxima(peaks.series, peaks.line, year_starts)
     if maxima.size < _FEW_MAXIMA:
         few = f"too few points: a GEV fitted to {maxima.size} years is unsteady"
         doubts.append(SmallSampleWarning(few))
     with held_back() as of_fit:
         fit = fit_gev(maxima)
-    levels = _levels(periods, 1, 1)
-    return _profiled(fit, "gev", maxima.size, levels, confidence_level), doubts + of_fit
+    years = maxima.size + quiet
+    levels = _levels(periods, years, maxima.size)
+    return _profiled(fit, "gev", maxima.size, levels, confidence_level), years, doubts + of_fit
 
 
 def _profiled(

@@ -99,6 +99,13 @@ def _by_year(x: ArrayLike, year_starts: int) -> "pd.Series":
     import pandas as pd
 
     line = timeline_of(data, dates, strict=False)
-    years, maxima, doubts = yearly_maxima(data[line.order], line, year_starts)
+    years, maxima, quiet, doubts = yearly_maxima(data[line.order], line, year_starts)
+    if quiet:
+        doubts.append(
+            UsageWarning(
+                f"{quiet} year(s) have no event, and so no maximum; a fit to the others overstates "
+                "the risk, and return_level with method='gev' allows for that"
+            )
+        )
     warn_caller(*doubts)
     return pd.Series(maxima, pd.Index(years, name="year"), name=getattr(x, "name", None))

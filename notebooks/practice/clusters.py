@@ -391,7 +391,6 @@ page.table(
 #
 # Suppose that the gauge was read only from June to August, for 48 summers. That is 4,416 days, and 4,416 / 365 is about 12.
 # Is the record 12 years long? No: a summer comes once a year, so 48 summers show what 48 years bring *in summer*. Dividing the clusters by 12, and not by 48, makes
-#
 # $\lambda$ four times too large. In {eq}`clusters-level` only the product $\lambda T$ matters, so we would ask for the
 # 100-year level and get the 400-year one.
 #
@@ -488,7 +487,6 @@ page.claim(
 #
 # In the code, `dated` is `series` with its dates, or `None` if it has none. Given dates, `block_maxima` does the grouping. It leaves
 # out any year that lacks over a tenth of the days that the record usually covers, since
-#
 # that year's maximum is likely to be too small. If the storms come in winter, New Year cuts their season in two, and one
 # storm may give the maxima of two years. Hydrologists therefore use a *water year*, which starts in a quiet month: for October,
 # pass `year_starts=10`. A series without dates is cut every `per_year` values.

@@ -87,7 +87,7 @@ if file:
         limit=limit,
         lower=tail == "lower",
     )
-    x, account = source.values, source.describe()
+    x, account, per_year = source.values, source.describe(), per_year or source.per_year
 else:
     x = datasets.danish_losses()
     source, per_year = Sample(x, "loss", "", {}, ()), per_year or x.size / 11  # from 1980 to 1990
@@ -188,7 +188,7 @@ if far:
         ),
         f"Return levels, with the ends of their {100 * confidence_level:g}% intervals."
         + (
-            f" They are from a GEV fitted to {far.years:,.0f} yearly maxima, and each is passed in one year out of so many."
+            f" They are from a GEV fitted to {far.k[0]:,} yearly maxima, and each is passed in one year out of so many."
             if method == "gev"
             else ""
         ),

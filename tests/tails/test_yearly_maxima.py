@@ -79,3 +79,15 @@ def test_port_pirie_has_the_textbook_levels():
     sea = datasets.load("texmex", "portpirie").iloc[:, -1]
     found = ht.return_level(sea, [10, 100], per_year=1, method="gev")
     assert found.estimate == pytest.approx([4.30, 4.69], abs=0.005)
+
+
+def test_a_year_without_an_event_stays_below_the_level():
+    """Exponential losses that come 0.2 times a year pass log(0.2 T) once in T years."""
+    rng = np.random.default_rng(3)
+    years = np.sort(rng.integers(8000, size=1600)).astype("datetime64[Y]")
+    losses = pd.Series(rng.exponential(size=1600), years.astype("datetime64[s]"))
+    found = ht.return_level(losses, 50, method="gev")
+    assert found.estimate == pytest.approx(np.log(10), rel=0.1)
+    assert found.years == pytest.approx(8000, rel=0.01)
+    with pytest.warns(ht.UsageWarning, match="have no event"):
+        ht.block_maxima(losses, "year")

@@ -32,6 +32,12 @@ def events(rate, unit="D"):
     )
 
 
+def bursts():
+    starts = np.r_[0, np.random.default_rng(6).integers(10_900, size=40), 10_900]
+    days = starts.repeat(30) + np.random.default_rng(6).integers(20, size=30 * starts.size)
+    return DAYS[np.sort(days)]
+
+
 def record(dates):
     return ht.find_clusters(np.random.default_rng(2).random(len(dates)), dates=dates)
 
@@ -67,6 +73,8 @@ RECORDS = {
     "claims by year": (events(200, "Y"), 30, "dated by year"),
     "claims by year, one lost": (without(events(200, "Y"), "2000", "2001"), 29, "gaps of 1 years"),
     "claims of one year": (events(200, "Y")[:150], 1, "dated by year"),
+    "five days, then seven": (WEEKDAYS[WEEKDAYS.year < 2006].union(DAYS[DAYS.year > 2005]), 30, ""),
+    "bursts": (bursts(), 30, "a complete list of events"),
     "rare events by month": (events(6, "M"), 30, "dated by month"),
 }
 
@@ -107,6 +115,15 @@ def test_a_step_that_changes_stops_until_the_year_is_given(dates):
         ht.return_level(x, 10)
     assert ht.return_level(x, 10, per_year=1000).years == dates.size / 1000
     assert ht.decluster(x, threshold=0.99).size > 20
+
+
+def test_the_days_of_floods_stop_and_much_missing_time_is_warned_of():
+    floods = DAYS[np.repeat(np.random.default_rng(7).random(DAYS.size) < 0.04, 8)[: DAYS.size]]
+    with pytest.raises(ValueError, match=r"pass per_year: about 1\d.*, or 365.2 if"):
+        record(floods)
+    days = without(DAYS, "2000", "2010")
+    found = ht.return_level(np.random.default_rng(7).random(days.size), 5, dates=days)
+    assert "gaps of 10 years were taken for missing data" in found.warnings[0]
 
 
 @pytest.mark.parametrize("name", ["summers", "trading hours", "summer storms", "claims by year"])

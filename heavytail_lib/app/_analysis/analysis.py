@@ -14,7 +14,7 @@ from ...risk import ES, VAR, Clusters, RiskEstimate, assess, clusters_of, find_p
 from .._reading import Column
 from .cautions import describe_error, describe_warnings
 from .sample import Sample, read_table, sample_of
-from .table import Table
+from .table import Table, Texts, joined
 
 LEVELS = [0.95, 0.99, 0.999]
 MEASURES = ("value_at_risk", "expected_shortfall")
@@ -58,7 +58,7 @@ def analyse_file(options: Namespace) -> Analysis | Groups:
     )
     if not options.by:
         return _analyse(table, options)
-    groups = Groups(table.column, next(iter(table.labels)), {}, {})
+    groups = Groups(table.column, ",".join(valueless), {}, {})
     for name, part in _split(table, valueless):
         try:
             groups.analysed[name] = _analyse(part, options)
@@ -96,14 +96,18 @@ def _check(options: Namespace) -> None:
         raise ValueError("--year-starts sets the years of --method gev; pass both")
 
 
-def _split(table: Table, valueless: np.ndarray) -> Iterator[tuple[str, Table]]:
+def _split(table: Table, valueless: dict[str, Texts]) -> Iterator[tuple[str, Table]]:
     """Yield each group's name and rows, in the order in which the file first has them."""
-    (_, cells), *others = table.labels.items()
-    table, skipped = replace(table, labels=dict(others)), Counter(valueless.tolist())
+    cells = joined((table.labels[name] for name in valueless), b", ")
+    others = {name: each for name, each in table.labels.items() if name not in valueless}
+    table = replace(table, labels=others, by=tuple(valueless))
+    skipped = Counter(joined(valueless.values(), b", ").tolist())
     labels, firsts, inverse = np.unique(cells, return_index=True, return_inverse=True)
     places = np.split(np.argsort(inverse, kind="stable"), np.cumsum(np.bincount(inverse))[:-1])
     groups = {bytes(labels[i]): places[i] for i in np.argsort(firsts)}
-    groups |= {label: np.arange(0) for label in skipped if label and label not in groups}
+    groups |= {
+        label: np.arange(0) for label in skipped if label.strip(b", ") and label not in groups
+    }
     kinds = list(table.column.skipped)
     for label, rows in groups.items():
         part, count = table.part(rows), skipped[label]
@@ -152,7 +156,7 @@ def _analyse(table: Table, options: Namespace) -> Analysis:
     found["series"] = {key: getattr(clusters, name) for key, name in _SERIES.items()}
     meaning = "On average, one cluster in so many years passes the return level."
     if options.method == "gev":
-        found["series"]["maxima"] = count = int(far.years or 0)
+        found["series"]["maxima"] = count = _cell(far, 0)["k"]
         meaning = f"By a GEV of {count:,} yearly maxima, one year in so many passes the level."
     return Analysis(sample, found, [meaning, *clusters.describe(), *unmeasured])
 
@@ -162,7 +166,7 @@ def _in_time(
 ) -> tuple[RiskEstimate | None, Clusters | None]:
     """Return the return levels, if any were asked for, and the clusters, if they can be found."""
     pooled = sample.stacked and options.per_year is None
-    series = x, sample.dates, options.per_year, sample.censored
+    series = x, sample.dates, options.per_year or sample.per_year, sample.censored
     if not periods:
         with suppress(ValueError):  # they would serve only to test for a trend
             return None, None if pooled else clusters_of(find_peaks(*series))

@@ -9,6 +9,7 @@ _FLAGS = {
     _warnings.SET_RUN: "use --method auto",
     _warnings.FIT_BY_DEFAULT: "use --method auto",
     _warnings.USE_DEFAULT: "use --method auto",
+    _warnings.GIVE_YEAR: "pass --per-year",
     _warnings.GIVE_LIMIT: "give the limit with --limit",
     _warnings.TAKE_LOSSES: "pass --prices",
     _warnings.CHANGE_SIGN: "pass --tail lower",

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from ..._labels import Dates
-from ...tails import Flags, order_in_time
+from ...tails import Flags, order_in_time, timeline_of
 from .._reading import Column, read_records
 from .limits import as_number, at_limits
 from .prices import price_losses
 from .stacked_series import about_stacking
-from .table import Table, named_dates, table_of
+from .table import Table, Texts, named_dates, table_of
 
 _HANDED_OVER = "heavytail-sample.json"
 _ARRAYS = ("values", "censored", "dates")
+_STEADY, _UNEVEN = 0.7, 0.15  # this share of the rows keep pace with time, to within this
 _TUPLES = ("notes", "warnings")
 
 
@@ -35,6 +36,9 @@ class Sample(Column):
         Reasons to doubt the values, such as a jump in a price.
     stacked : str
         A sentence if the rows look like several series, and otherwise empty.
+    per_year : float or None
+        The rows in a year, if so many of them have no value that the dates of the others would
+        pass for a list of events. Pass it on to `return_level`.
 
     Examples
     --------
@@ -48,6 +52,7 @@ class Sample(Column):
     dates: Dates | None = None
     warnings: tuple[str, ...] = ()
     stacked: str = ""
+    per_year: float | None = None
 
 
 def read_sample(
@@ -123,8 +128,8 @@ def read_table(
     limit: str | float | None,
     can_spare_dates: bool = False,
     **reading: Any,
-) -> tuple[Table, np.ndarray]:
-    """Return a file's rows, and the group of each row that has no value."""
+) -> tuple[Table, dict[str, Texts]]:
+    """Return a file's rows, and what the columns ``by`` have in each row without a value."""
     limit = "" if limit is None else str(limit)
     common = as_number(limit) if limit else None
     numbers = [limit] if limit and common is None else []
@@ -160,6 +165,12 @@ def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
     doubts: list[str] = []
     if table.limits is not None:
         censored, notes, doubts = at_limits(values, table.limits, table.rows, lower)
+    per_year = None if dates is None or prices else _rows_a_year(dates, table.rows)
+    if per_year:
+        doubts.append(
+            f"many rows have no value, and count as missing data, so a year has {per_year:.4g} "
+            "values; if nothing happened at those times, write 0 there"
+        )
     if dates is not None:
         if (np.diff(dates).astype(np.int64) < 0).any():
             notes.insert(0, "put the values in the order of their dates")
@@ -173,8 +184,29 @@ def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
         *([f"the values are pooled: {stacked}"] if stacked else []),
     )
     return Sample(
-        **vars(column), censored=censored, dates=dates, warnings=warnings, stacked=stacked
+        **vars(column),
+        censored=censored,
+        dates=dates,
+        warnings=warnings,
+        stacked=stacked,
+        per_year=per_year,
     )
+
+
+def _rows_a_year(dates: Dates, rows: np.ndarray) -> float | None:
+    """Return the rows in a year, if the file has one for each step but many were skipped."""
+    apart = np.diff(rows)
+    if not apart.size or (apart == apart.min()).all():
+        return None
+    pace = np.abs(np.diff(dates) / np.timedelta64(1, "D")) / apart
+    steady = np.isclose(pace, np.median(pace), rtol=_UNEVEN) & (pace > 0)
+    if (
+        steady.mean() < _STEADY
+        or not (line := timeline_of(0.0 * rows, dates, strict=False)).is_list
+    ):
+        return None
+    skipped = (apart[steady] / apart.min() - 1).sum()
+    return round((rows.size + skipped) / line.years, 2) if skipped > rows.size / 10 else None
 
 
 def hand_over(sample: Sample, folder: Path) -> Path:

@@ -1,6 +1,7 @@
 """A file's rows, with their dates read, on their way to becoming a sample."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -27,6 +28,7 @@ class Table:
     possible_dates: list[Dates]  # each reading of a column that only looks like dates
     limits: Array | None
     labels: dict[str, Texts]
+    by: tuple[str, ...] = ()  # the columns that made this a group
     warnings: tuple[str, ...] = ()
 
     def part(self, places: Places) -> "Table":
@@ -38,14 +40,17 @@ class Table:
             [dates[places] for dates in self.possible_dates],
             None if self.limits is None else self.limits[places],
             {name: cells[places] for name, cells in self.labels.items()},
+            self.by,
             self.warnings,
         )
 
 
 def table_of(records: Records, dates: Dates | None = None, limits: Array | None = None) -> Table:
     """Return some records as a table. Without ``dates``, any that they have are only possible."""
-    found = [] if dates is not None else records.dates.values()
-    possible = [reading for cells in found for reading in date_readings(cells, records.rows)]
+    found = dates is None and records.dates
+    possible = (
+        date_readings(joined(map(_bare, records.dates.values())), records.rows) if found else []
+    )
     skipped = np.diff(records.rows, prepend=records.rows[0]) > 1
     return Table(records.column, records.rows, skipped, dates, possible, limits, records.labels)
 
@@ -55,10 +60,13 @@ def named_dates(records: Records, order: str | None) -> Dates:
     (name, cells), *others = records.dates.items()
     if others:
         order = order or ("ymd" if re.fullmatch(rb"\d{1,4}(\.0)?", cells[0]) else None)
-        parts = [_bare(part) for part in records.dates.values()]
-        joined = reduce(lambda date, part: np.strings.add(np.strings.add(date, b" "), part), parts)
-        name, cells = "", np.where(cells == b"", cells, np.strings.strip(joined))
+        name, cells = "", np.where(cells == b"", cells, joined(map(_bare, records.dates.values())))
     return parse_dates(cells, records.rows, order, name)
+
+
+def joined(columns: Iterable[Texts], between: bytes = b" ") -> Texts:
+    cells = reduce(lambda one, other: np.strings.add(np.strings.add(one, between), other), columns)
+    return np.strings.strip(cells)
 
 
 def _bare(cells: Texts) -> Texts:

@@ -15,6 +15,7 @@ from .number_formats import form_of
 
 ORDERS = ("dmy", "mdy", "ymd")
 _YEARS = re.compile(r"year|^yrs?$|^y{2,4}$|jahr|ann[ée]e|a[ñn]n?o$|^(aa|å)r$|jaar", re.I)
+_COUNTS = re.compile(r"(day|hour|step|index)s?", re.I)
 _FIRST_YEAR, _LAST_YEAR, _LAST_MODEL_YEAR = 1000, 2500, 250_000
 _MONTH_STARTS = (np.arange(12 * 10_000 + 1) - 12 * 1970).astype("M8[M]").astype("M8[D]").view(int)
 _SPREADSHEET_EPOCH, _LAST_SERIAL = -25_569, 80_000  # its day 0, from 1970; and a day in 2119
@@ -44,7 +45,7 @@ class _Column:
                 break
             values[places] = convert(shape, form_of(text, "."), digits)[0]  # type: ignore[arg-type]
         else:
-            return self._numbers(values, bool(_YEARS.search(name)))
+            return self._numbers(values, name)
         table = np.zeros((7, len(matrix)))  # a row for each of the parts
         for shape, places, digits in shapes:
             for row, part in zip(table, forms.date_parts(shape, digits) or (), strict=False):
@@ -73,7 +74,7 @@ class _Column:
         self._require((hour <= 24) & (minute < 60), "a date with a time")
         return 3600 * hour + 60 * minute + bare % 100
 
-    def _numbers(self, values: Array, named_years: bool) -> Dates:
+    def _numbers(self, values: Array, name: str) -> Dates:
         """Read years, digits run together, a spreadsheet's days, or Unix time."""
         whole, low, high = values.astype(int), values.min(), values.max()
         digits = len(str(max(whole.max(), -whole.min())))
@@ -85,8 +86,8 @@ class _Column:
             days = _split(whole // 10 ** (digits - 8), self.order or "ymd", 4)
             self._require(~np.isnan(days))
             return _times(days, self._seconds(values % 10 ** (digits - 8)))
-        in_years = low >= _FIRST_YEAR and high < _LAST_YEAR
-        if in_years or (named_years and low < 10**5 and high < _LAST_MODEL_YEAR):
+        in_years = low >= _FIRST_YEAR and high < _LAST_YEAR and not _COUNTS.fullmatch(name)
+        if in_years or (_YEARS.search(name) and low < 10**5 and high < _LAST_MODEL_YEAR):
             return self._years(whole, values - whole)
         if digits >= 5 and (values == whole).all():
             width, orders = 2 if digits <= 6 else 4, [self.order] if self.order else ORDERS

@@ -11,6 +11,7 @@ from .blocks import WIDEST, Indices
 from .cell_rows import cell_at
 from .cell_shapes import Texts
 from .dates import ORDERS, parse_dates
+from .header_names import name_key
 from .number_formats import is_number
 
 _TIME = re.compile(
@@ -33,17 +34,20 @@ def date_readings(cells: Texts, rows: Sequence[int] | Indices) -> list[Dates]:
     return found
 
 
-def date_column(header: list[str], rows: list[list[str]]) -> int | None:
-    """Return the place of the column that holds dates. Plain numbers need a name that says so."""
+def date_columns(header: list[str], rows: list[list[str]]) -> list[int]:
+    """Return the columns that hold the date. Plain numbers need a name that says so."""
     rows = [row for row in rows[:20] if len(row) > 1 and row[0].strip()][:5]
     named = []
     for j in range(min(map(len, rows), default=0)):
         cells = [row[j].strip() for row in rows]
         if all(cells) and date_readings(np.strings.encode(cells), range(len(cells))):
             if all(_RUN_TOGETHER.fullmatch(cell) or not is_number(cell) for cell in cells):
-                return j
+                return [j]
             named += [j] if _TIME.search(cell_at(header, j)) else []
-    return named[0] if named else None
+    names = list(map(name_key, header))
+    if named and names[named[0]] == "year" and "month" in names:
+        return [names.index(unit) for unit in ("year", "month", "day") if unit in names]
+    return named[:1]
 
 
 def label_columns(header: list[str], rows: list[list[str]], free: list[int]) -> list[int]:

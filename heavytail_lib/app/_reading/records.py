@@ -15,7 +15,7 @@ from .containers import local_path, open_source
 from .header_names import name_key
 from .number_column import NumberColumn
 from .number_formats import UNCALCULATED, is_number
-from .other_columns import date_column, label_columns
+from .other_columns import date_columns, label_columns
 from .summary_rows import is_total_label, summary_rows
 from .table_layout import Layout, find_layout
 from .table_scan import Scan
@@ -64,8 +64,8 @@ class Records:
     rows: Indices  # as the user counts them, from 1
     numbers: dict[str, Array]  # NaN where the cell has no value
     dates: dict[str, Texts]  # the columns that were named, or one that looks like dates
-    labels: dict[str, Texts]  # the column ``by`` first, and any that may tell series apart
-    valueless: Texts  # what the column ``by`` has in the rows without a value
+    labels: dict[str, Texts]  # the columns ``by`` first, and any that may tell series apart
+    valueless: dict[str, Texts]  # what the columns ``by`` have in the rows without a value
 
 
 def read_records(
@@ -102,10 +102,9 @@ def read_records(
         layout = find_layout(head, column, source)
         try:
             places = {name: layout.position(name) for name in numbers}
-            dates, labels = layout.positions(date), layout.positions(by, split=False)
-            if find_dates and (j := date_column(layout.header, head[layout.first :])) is not None:
-                dates = [j]
-            taken = [*places.values(), *dates, *labels]
+            dates, groups = layout.positions(date), layout.positions(by)
+            dates = date_columns(layout.header, head[layout.first :]) if find_dates else dates
+            taken, labels = [*places.values(), *dates, *groups], list(groups)
             position = layout.position(column) if column else layout.only_numbers(taken)
         except ValueError as error:
             if table is None and (following := _pass_table(source)):
@@ -132,7 +131,7 @@ def read_records(
         {name: others[j] for name, j in places.items()},
         {layout.name(j): scan.texts(j)[kept] for j in dates},
         {layout.name(j): scan.texts(j)[kept] for j in labels},
-        scan.texts(labels[0])[valueless] if by else np.array([], bytes),
+        {layout.name(j): scan.texts(j)[valueless] for j in groups},
     )
 
 
@@ -193,15 +192,14 @@ def _settle(scan: Scan, totals: str | None) -> tuple[Column, Indices, Mask, Mask
             raise ValueError(f"{name!r} holds nothing but totals; pass --totals keep to read them")
     main.check_codes(values)
     others = {}
-    for j, reader in scan.numbers.items():
-        if reader is not main:
-            try:
-                others[j] = reader.finish(rows, kept, hint, shared)[kept]
-                if (present := others[j][~np.isnan(others[j])]).size:
-                    reader.check_codes(present)
-            except ValueError as error:
-                raise ValueError(f"in {layout.name(j)!r}, {error}") from None
-            notes += [f"in {layout.name(j)!r}, {note}" for note in reader.notes]
+    for j, reader in list(scan.numbers.items())[1:]:
+        try:
+            others[j] = reader.finish(rows, kept, hint, shared)[kept]
+            if (present := others[j][~np.isnan(others[j])]).size:
+                reader.check_codes(present)
+        except ValueError as error:
+            raise ValueError(f"in {layout.name(j)!r}, {error}") from None
+        notes += [f"in {layout.name(j)!r}, {note}" for note in reader.notes]
     skipped = dict(scan.skipped + main.skipped)
     notes = [*source.notes, *layout.notes, *main.notes, *notes]
     column = Column(values, name, source.format, skipped, tuple(notes))

@@ -51,9 +51,9 @@ class Layout:
             f"there is no column {column!r}; the columns are {self._listed([*range(self.width)])}"
         )
 
-    def positions(self, columns: str | None, split: bool = True) -> list[int]:
-        """Return the places of some columns, named with commas between them if ``split``."""
-        whole = not split or name_key(columns or "") in map(name_key, self.header)
+    def positions(self, columns: str | None) -> list[int]:
+        """Return the places of some columns, which are named with commas between them."""
+        whole = name_key(columns or "") in map(name_key, self.header)
         names = [] if not columns else [columns] if whole else columns.split(",")
         return [self.position(name.strip()) for name in names]
 

@@ -45,13 +45,14 @@ class Coverage:
     years: float
     account: str
     grain: float  # how fine the dates are: a year, a month, a day, or 0
+    lost: float  # the years of missing data
     longest_calm: float = np.inf  # in a list of events, a longer gap is missing data
 
 
 def coverage(dates: Dates, counts: Whole, strict: bool = True) -> Coverage:
     """Read distinct, ascending dates, each with its number of values.
 
-    A series whose step changes is refused if ``strict``, and is otherwise read as a list.
+    If ``strict``, dates that the rule cannot take are refused.
     """
     gaps, grain = np.diff(dates) / np.timedelta64(1, "D"), _grain(dates)
     if not gaps.size:
@@ -73,7 +74,16 @@ def coverage(dates: Dates, counts: Whole, strict: bool = True) -> Coverage:
                 "or pass per_year, the mean number of values in a year"
             )
     elif steady >= (_STEADY_MONTHS if grain == MONTH else _STEADY):
-        return _regular(dates, gaps, step, steps, open_share, grain)
+        found = _regular(dates, gaps, step, steps, open_share, grain)
+        scattered = (steps > 1).sum() > max(_FEWEST, found.years + found.lost)
+        if strict and scattered and found.lost > found.years:
+            as_list, as_series = counts.sum() / np.array([found.years + found.lost, found.years])
+            raise ValueError(
+                "the dates come in short runs, with long gaps between them; pass per_year: about "
+                f"{as_list:.4g} if they list only the times at which something happened, or "
+                f"{as_series:.4g} if the gaps are missing data"
+            )
+        return found
     return _events(dates, gaps, counts, grain)
 
 
@@ -108,7 +118,14 @@ def _yearly(gaps: Array, counts: Whole, grain: float) -> Coverage:
     missing = int(gaps.sum() / YEAR + _TOLERANCE) + 1 - years
     account = words.account(["one value a year"], missing)
     return Coverage(
-        YEARLY, np.ones(gaps.size), YEAR * counts.astype(float), YEAR, years, account, grain
+        YEARLY,
+        np.ones(gaps.size),
+        YEAR * counts.astype(float),
+        YEAR,
+        years,
+        account,
+        grain,
+        max(missing, 0),
     )
 
 
@@ -152,19 +169,27 @@ def _regular(
         words.week(dates, step, open_share) if open_share < 1 else "",
     ]
     account = words.account(parts, 0 if season and missing < _RAGGED * years else missing)
-    return Coverage(REGULAR, np.maximum(steps, 1), days, year, years, account, grain)
+    return Coverage(REGULAR, np.maximum(steps, 1), days, year, years, account, grain, missing)
 
 
 def _steps(gaps: Array, step: float) -> tuple[Array, float]:
     """Return each gap in steps, without those that every week lacks, and the share that it has."""
-    slots = round(WEEK / step)
+    slots, steps, open_share = round(WEEK / step), np.round(gaps / step), 1.0
     if WEEK <= slots <= _MOST_SLOTS:
-        weeks, slot = np.divmod(np.round(np.cumsum(np.append(0, gaps)) * slots / WEEK), slots)
-        counts = np.bincount(slot := slot.astype(np.intp), minlength=slots)
+        clock = np.round(np.cumsum(np.append(0, gaps)) * slots / WEEK).astype(np.intp)
+        counts = np.bincount(clock % slots, minlength=slots)
         if _has_recurring_gap(counts):
             passed = np.cumsum(counts >= _OPEN_IN_WEEK * counts.max())
-            return np.diff(weeks * passed[-1] + passed[slot]), passed[-1] / slots
-    return np.round(gaps / step), 1
+            steps = np.diff(clock // slots * passed[-1] + passed[clock % slots]).astype(float)
+            open_share = passed[-1] / slots
+        # Weekends may be closed in only part of the record. They then come three weeks running.
+        late = np.flatnonzero(steps > 1)
+        starts = clock[late]
+        middles = starts[np.isin(starts - slots, starts) & np.isin(starts + slots, starts)]
+        weekly = np.isin(starts, middles[:, None] + [-slots, 0, slots])
+        if weekly.sum() > late.size / 2:  # and not by chance
+            steps[late[weekly & (gaps[late] <= _LONG_WEEKEND)]] = 1
+    return steps, open_share
 
 
 def _open_season(dates: Dates, gaps: Array, days: Array) -> tuple[float, float] | None:
@@ -194,22 +219,27 @@ def _events(dates: Dates, gaps: Array, counts: Whole, grain: float) -> Coverage:
     """A list has gaps by chance too. One is missing data only if nothing else can explain it."""
     if grain >= MONTH:
         gaps = np.round(gaps / grain) * grain
-    empty, recurring, typical = np.maximum(gaps - grain, 0), 0.0, grain
+    empty, top, typical = np.maximum(gaps - grain, 0), np.zeros(1), grain
     if gaps.size:
         often = max(int(np.ceil(gaps.sum() / YEAR / 2)), 2)  # as often as every other year
-        recurring = np.sort(empty)[-often] if often <= gaps.size else 0
+        top = np.sort(empty)[-often:] if often <= gaps.size else top
         near = gaps <= 2 * YEAR + 10 * np.median(gaps)  # a few missing years must not inflate it
         typical = gaps[near].sum() / counts[:-1][near].sum()
-    by_chance = (np.log(counts.sum()) + _CHANCE_GAP) * typical
-    longest = max(2 * recurring, by_chance, MONTH)
+    recurring, by_chance = top[0], (np.log(counts.sum()) + _CHANCE_GAP) * typical
+    # Where events come in bursts, the mean gap is too short a measure of the calms between them.
+    calm = (top[(top.size - 1) // 2] - recurring) / np.log(2)
+    longest = max(
+        2 * recurring, by_chance, recurring + (np.log(top.size) + _CHANCE_GAP) * calm, MONTH
+    )
     # The time before the first event and after the last makes up one more gap.
     usual = max(grain + recurring, typical)
     first, last = dates[[0, -1]].astype("datetime64[Y]").astype(np.intp)
     ends = min(usual, max((last - first + 1) * YEAR - gaps.sum(), grain))
     days = np.append(np.where(empty > longest, usual, gaps), ends)
-    parts = [words.season(dates, 0) if recurring > max(by_chance, MONTH) / 4 else ""]
+    parts = [words.season(dates, 0) if recurring > MONTH and grain < YEAR else ""]
     parts += ["a complete list of events", words.GRAINS.get(round(grain), "")]
-    account = words.account(parts, (gaps - days[:-1]).sum() / YEAR)
+    lost = (gaps - days[:-1]).sum() / YEAR
+    account = words.account(parts, lost)
     steps = np.where(empty > by_chance, gaps / typical, 1)
     years = round(days.sum() / YEAR, 9)
-    return Coverage(EVENTS, steps, days, YEAR, years, account, grain, grain + longest)
+    return Coverage(EVENTS, steps, days, YEAR, years, account, grain, lost, grain + longest)

@@ -14,7 +14,7 @@ _DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Su
 _FIRST_WEEKDAY = 3  # NumPy counts days from a Thursday
 _UNITS = {"year": 365.2425, "month": 30.44, "day": 1, "hour": 1 / 24, "minute": 1 / 1440}
 _RARE = 0.1  # of the values of the fullest month or day
-_FEWEST = 50  # dates that show a season by its empty months
+_FEWEST = 7  # years in which the open months have events, before an empty month is no accident
 
 
 def length(days: float) -> str:
@@ -27,8 +27,10 @@ def length(days: float) -> str:
 
 def season(dates: Dates, closed: float) -> str:
     """Return the months that have values or, failing that, the days that every year lacks."""
-    months = dates.astype("datetime64[M]").astype(np.intp) % 12
-    named = _only(months, _MONTHS) if closed or dates.size >= _FEWEST else ""
+    months = np.unique(dates.astype("datetime64[M]")).astype(np.intp) % 12
+    named = (
+        _only(months, _MONTHS) if closed or months.size >= _FEWEST * np.unique(months).size else ""
+    )
     return named or (f"closed for {length(closed)} a year" if closed > 2 else "")
 
 

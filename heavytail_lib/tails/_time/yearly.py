@@ -1,5 +1,7 @@
 """The largest value of each calendar or water year."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..._checks import Array, as_whole
@@ -11,13 +13,20 @@ _COMPLETE = 0.9  # of a year must have been observed
 _MOST_NAMED = 12
 
 
-def yearly_maxima(series: Array, line: Timeline, year_starts: int) -> tuple[Whole, Array, Doubts]:
-    """Return the complete years of a series that is in order of time, and their maxima.
+class Maxima(NamedTuple):
+    years: Whole
+    values: Array
+    quiet: int  # further years that were observed, in which a list has no event
+    doubts: Doubts
+
+
+def yearly_maxima(series: Array, line: Timeline, year_starts: int) -> Maxima:
+    """Return the maxima of the complete years of a series that is in order of time.
 
     A year is named by the calendar year in which it starts. Without dates, they count from 1.
     """
     shift = as_whole(year_starts, "year_starts", 1, 12) - 1
-    found = line.coverage
+    found, quiet = line.coverage, np.arange(0)
     if shift and (found is None or found.grain == YEAR):
         raise ValueError("year_starts needs dates that give the month; leave it out")
     if found is None or line.dates is None or line.counts is None:
@@ -32,17 +41,22 @@ def yearly_maxima(series: Array, line: Timeline, year_starts: int) -> tuple[Whol
         starts = (12 * (years - 1970) + shift).astype("datetime64[M]")
         complete = _complete(found, line.dates, firsts, starts)
         of_values = np.repeat(of_dates, line.counts)
+        if found.kind == EVENTS:
+            quiet = np.setdiff1d(np.arange(years[0], years[-1]), years)
+            after = np.searchsorted(of_dates, quiet)
+            calms = (line.dates[after] - line.dates[after - 1]) / np.timedelta64(1, "D")
+            quiet = quiet[calms <= found.longest_calm]
     maxima = np.maximum.reduceat(series, np.searchsorted(of_values, years))
-    lost = np.setdiff1d(np.arange(years[0], years[-1] + 1), years[complete])
+    lost = np.setdiff1d(np.arange(years[0], years[-1] + 1), [*years[complete], *quiet])
     if not complete.any():
         raise ValueError(f"no year is complete: each lacks over {1 - _COMPLETE:.0%} of its time")
     if not lost.size:
-        return years, maxima, []
+        return Maxima(years, maxima, quiet.size, [])
     named = ", ".join(map(str, lost[:_MOST_NAMED])) + (", ..." if lost.size > _MOST_NAMED else "")
     text = f"{lost.size} incomplete or empty year(s) are left out of the maxima: {named}"
     if maxima.max() > maxima[complete].max():
         text += f"; the largest value, {maxima.max():g}, is in {years[maxima.argmax()]}"
-    return years[complete], maxima[complete], [UsageWarning(text)]
+    return Maxima(years[complete], maxima[complete], quiet.size, [UsageWarning(text)])
 
 
 def is_yearly(line: Timeline) -> bool:

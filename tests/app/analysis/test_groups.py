@@ -90,6 +90,11 @@ def test_claims_with_several_a_day_are_one_list(estimate, days):
     assert estimate(claims, *TIMED)["series"]["years"] == pytest.approx(4, abs=0.01)
 
 
+def test_claims_whose_years_go_round_are_one_list(estimate):
+    claims = pd.DataFrame({"day": 2006 + np.arange(1000) % 5, "rain": RNG.pareto(2, 1000)})
+    assert estimate(claims, *TIMED)["series"]["years"] == 5
+
+
 def test_months_within_a_year_are_not_series(estimate):
     frame = pd.DataFrame({"Year": np.arange(360) // 12 + 1990, "Month": np.arange(360) % 12 + 1})
     found = estimate(frame.assign(rain=RNG.random(360)), *TIMED[:2], *TIMED[4:], "--date", "Year")
@@ -113,4 +118,29 @@ def test_one_table_compares_the_groups_and_names_stay_text(tmp_path, capsys):
 def test_a_second_column_is_not_dropped_unseen(capsys):
     with pytest.raises(SystemExit):
         main(["estimate", "x.csv", "--column", "a", "--column", "b"])
-    assert "--column takes one column" in capsys.readouterr().err
+    assert "--column can be given only once" in capsys.readouterr().err
+
+
+def test_stations_with_many_gaps_or_their_own_hours_are_still_several(estimate):
+    assert "--by station" in estimate(RAIN.sample(frac=0.4, random_state=1), *TIMED)
+    hours = pd.to_timedelta(RAIN["station"].map({"Ås": 0, "007": 7.5, "<b>": 9}), "h")
+    assert "--by station" in estimate(RAIN.assign(day=RAIN["day"] + hours), *TIMED)
+
+
+def test_storms_whose_names_come_round_again_are_one_list(estimate):
+    years, places = np.divmod(np.arange(48 * 12), 12)
+    days = pd.to_datetime(1975 + years, format="%Y") + pd.to_timedelta(
+        180 + RNG.integers(90, size=576), "D"
+    )
+    storms = pd.DataFrame({"name": [f"S{i}" for i in 12 * (years % 6) + places], "day": days})
+    assert estimate(storms.assign(rain=RNG.random(576)), *TIMED)["series"][
+        "years"
+    ] == pytest.approx(48, abs=0.1)
+
+
+def test_groups_may_need_two_columns(estimate):
+    frame = pd.concat([RAIN.assign(element="rain"), RAIN.assign(element="snow")])
+    assert "--by station,element" in estimate(frame, *TIMED, "--by", "station")
+    assert "--by station,element" in estimate(frame, *TIMED)
+    found = estimate(frame, *TIMED, "--by", "station,element")
+    assert len(found["groups"]) == 6 and found["groups"][-1]["group"] == "<b>, snow"

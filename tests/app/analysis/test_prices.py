@@ -77,3 +77,11 @@ def test_a_split_is_named_by_its_date(tmp_path, factor):
     prices = np.where(np.arange(300) < 200, PRICES, factor * PRICES)
     (warning,) = read_sample(saved(tmp_path, prices=prices), prices=True).warnings
     assert f"on {DAYS[200]:%F}, in row 202" in warning
+
+
+def test_a_date_in_three_columns_shows_the_direction(tmp_path):
+    frame = pd.DataFrame({"Year": DAYS.year, "Month": DAYS.month, "Day": DAYS.day, "close": PRICES})
+    frame[:43:-1].to_csv(tmp_path / "x.csv", index=False)
+    np.testing.assert_allclose(
+        read_sample(tmp_path / "x.csv", prices=True).values, LOSSES[44:], atol=1e-14
+    )

@@ -160,3 +160,13 @@ def test_a_limit_holds_to_the_cent_and_one_that_fits_nothing_is_named(estimate):
         "no value is at its limit"
         in estimate(frame, "--column", "1", "--limit", "1e6")["warnings"][0]
     )
+
+
+def test_rows_without_a_value_are_missing_data_however_many(estimate):
+    values = np.where(
+        np.random.default_rng(5).random(DAYS.size) < 0.5, np.resize(FLOWS, DAYS.size), np.nan
+    )
+    found = estimate(
+        pd.DataFrame({"day": DAYS, "v": values}), "--date", "day", "--return-period", "5"
+    )
+    assert found["series"]["years"] == pytest.approx(np.isfinite(values).sum() / 365.25, rel=0.002)

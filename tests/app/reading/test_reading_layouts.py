@@ -326,7 +326,7 @@ def test_other_cells_come_from_the_same_rows(file):
     found = read_records(file(text), by="id", numbers=["limit"])
     assert (found.column.values.tolist(), found.rows.tolist()) == ([5, 7, 9], [3, 5, 7])
     assert found.labels["id"].tolist() == [b"007", b"009", b"010"]
-    assert found.valueless.tolist() == [b"008"]
+    assert found.valueless["id"].tolist() == [b"008"]
     np.testing.assert_array_equal(found.numbers["limit"], [10, np.nan, 9])
     sheet = workbook([["day", "loss"], *zip(DAYS, X, strict=True)])
     for content in (sheet, parquet()):
