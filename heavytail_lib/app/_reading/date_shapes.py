@@ -29,7 +29,8 @@ def date_parts(shape: bytes, matrix: Bytes) -> tuple | None:
     """Return the form, three fields, the seconds, a bare time such as 1330, and the offset."""
     text = unicodedata.normalize("NFKD", shape.decode(errors="replace").lower())
     text = re.sub("[^ -~]", " ", re.sub("[\u0300-\u036f]", "", text))
-    text = re.sub(r"(?<=\d{4}):", " ", re.sub(r"^(\d{4})(\d\d)(\d\d)", r"\1-\2-\3 ", text))
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)", r"\1-\2-\3 ", text)
+    text = re.sub(r"(?<=\d{4}):|:(?=\d+:\d\d:\d\d)", " ", text)  # a colon before the time
     widths = {chr(ord("A") + i): len(run) for i, run in enumerate(re.findall(r"\d+", text))}
     if sum(widths.values()) != shape.count(b"1") or max(widths.values(), default=0) > _LONGEST_RUN:
         return None

@@ -15,8 +15,8 @@ from .number_formats import form_of
 
 ORDERS = ("dmy", "mdy", "ymd")
 _YEARS = re.compile(r"year|^yrs?$|^y{2,4}$|jahr|ann[ée]e|a[ñn]n?o$|^(aa|å)r$|jaar", re.I)
-_COUNTS = re.compile(r"(day|hour|step|index)s?", re.I)
-_FIRST_YEAR, _LAST_YEAR, _LAST_MODEL_YEAR = 1000, 2500, 250_000
+_COUNTS = re.compile(r"(day|hour|step)s?", re.I)
+_FIRST_YEAR, _FIRST_RECORD, _LAST_YEAR, _LAST_MODEL_YEAR = 1000, 1600, 2500, 250_000
 _MONTH_STARTS = (np.arange(12 * 10_000 + 1) - 12 * 1970).astype("M8[M]").astype("M8[D]").view(int)
 _SPREADSHEET_EPOCH, _LAST_SERIAL = -25_569, 80_000  # its day 0, from 1970; and a day in 2119
 _LATEST_SHORT_YEAR = 50  # a record that ends in a later two-digit year ended in the 1900s
@@ -86,7 +86,8 @@ class _Column:
             days = _split(whole // 10 ** (digits - 8), self.order or "ymd", 4)
             self._require(~np.isnan(days))
             return _times(days, self._seconds(values % 10 ** (digits - 8)))
-        in_years = low >= _FIRST_YEAR and high < _LAST_YEAR and not _COUNTS.fullmatch(name)
+        counted = low < _FIRST_RECORD and _COUNTS.fullmatch(name)
+        in_years = low >= _FIRST_YEAR and high < _LAST_YEAR and not counted
         if in_years or (_YEARS.search(name) and low < 10**5 and high < _LAST_MODEL_YEAR):
             return self._years(whole, values - whole)
         if digits >= 5 and (values == whole).all():

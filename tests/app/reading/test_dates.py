@@ -37,7 +37,10 @@ def read(cells, order=None, name=""):
         ),
         *((DAYS, s) for s in ("%b %d, %Y", "%A, %d %B %Y", "%B %dth %Y", "%F 00:00:00+00:00")),
         *((HOURS, s) for s in ("%F %T", "%FT%TZ", "%d/%m/%Y %H:%M", "%m/%d/%Y %I:%M:%S %p")),
-        *((HOURS, s) for s in ("%Y%m%d%H%M", "%a %b %d %T %Y", "%d%b%Y:%T", "%F %T UTC")),
+        *(
+            (HOURS, s)
+            for s in ("%Y%m%d%H%M", "%a %b %d %T %Y", "%d%b%Y:%T", "%d%b%y:%T", "%F %T UTC")
+        ),
         *((HOURS, s) for s in ("%d.%m.%Y %H.%M", "%Y%m%d%H:%M", "%Y%m%dT%H%M%SZ", "%F %H%M")),
         *(
             (HOURS, s)
@@ -100,6 +103,11 @@ def test_an_order_that_is_given_rules(spelling, step):
 )
 def test_years(cells, name, years):
     assert read(cells, name=name).year.tolist() == years
+
+
+def test_a_count_of_days_is_not_taken_for_years():
+    with pytest.raises(ValueError, match="'1001' in row 2 is not a date.*--per-year"):
+        read(range(1001, 2400), name="day")
 
 
 def test_a_workbooks_day_count_may_have_a_fraction():
