@@ -257,7 +257,7 @@ def test_a_stopped_estimate_does_not_talk_of_resuming(monkeypatch, capsys):
     def stop(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("heavytail_lib.app._analysis.estimate_command.read_sample", stop)
+    monkeypatch.setattr("heavytail_lib.app._analysis.analysis.read_table", stop)
     assert main(["estimate", "x.csv"]) == 130
     assert capsys.readouterr().err == "heavytail: interrupted\n"
 
