@@ -90,7 +90,7 @@ def timeline_of(
         line = _dated(dates, order_in_time(dates, values, censored), strict and per_year is None)
     if per_year is None:
         return line
-    return replace(line, years=n / per_year, account=f"{per_year:g} values a year, as given")
+    return replace(line, years=n / per_year, account=f"{per_year:g} values a year")
 
 
 def _dated(dates: Dates, order: Whole, strict: bool) -> Timeline:
