@@ -28,7 +28,9 @@ def without(dates, start, end):
 
 def events(rate, unit="D"):
     return (
-        DAYS[np.sort(RNG.integers(DAYS.size, size=int(30 * rate)))].to_period(unit).to_timestamp()
+        DAYS[np.sort(np.random.default_rng(rate).integers(DAYS.size, size=30 * rate))]
+        .to_period(unit)
+        .to_timestamp()
     )
 
 

@@ -117,6 +117,7 @@ def test_a_period_in_parquet_is_its_first_day(tmp_path, step):
 @pytest.mark.parametrize(
     "content, name",
     [(gzip.compress(b"RDX3\nX\n\0\0\0\3"), "RData"), (b'[\n {"flow": 3.3}]', "JSON")],
+    ids=["RData", "JSON"],
 )
 def test_another_format_is_named(tmp_path, content, name):
     (path := tmp_path / "x").write_bytes(content)
