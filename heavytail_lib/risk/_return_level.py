@@ -72,9 +72,10 @@ def return_level(
         clusters. For ``"gpd"`` with a threshold, the default is 0.
     confidence_level : float
         The interval's nominal coverage.
-    k, rng, censored
-        As in `value_at_risk`. Here `k` counts independent events, which are the cluster peaks
-        above the threshold.
+    k : int, optional
+        As in `value_at_risk`, but it counts the cluster peaks and not every value.
+    rng, censored
+        As in `value_at_risk`.
     dates : array_like, optional
         The date of each value, in place of a Series' index. If both it and `x` are Series, they
         are matched by label.
