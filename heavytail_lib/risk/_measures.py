@@ -40,7 +40,8 @@ def value_at_risk(
     The default takes the sample quantile while at least 30 values lie above it. Beyond that it
     measures the tail's slope in bands, and continues it by power laws, bending tails and GPDs over
     several k, each weighted by its evidence. Its estimate rises with the level and follows a
-    change of units. It uses no randomness.
+    change of units. It uses no randomness. Where np is a whole number, the sample quantile is the
+    value of rank np + 1, one above what the formula gives for the sample's own distribution.
 
     The data are taken to be independent, and a tail model needs 20 of them. No interval can allow
     for a heavier tail that the sample does not show. The function warns of too few points, far
