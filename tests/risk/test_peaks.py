@@ -41,6 +41,19 @@ def test_a_flag_stays_with_its_value_when_the_dates_are_put_in_order():
     assert flags.any() and (flags == (values == 15)).all()
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_row_order_does_not_place_a_censored_value_among_equal_ones_of_its_date(seed):
+    rng = np.random.default_rng(seed)
+    years = rng.integers(2000, 2010, 500).astype(str).astype("datetime64[s]")
+    x, flags = rng.integers(1, 5, 500).astype(float), rng.random(500) < 0.3
+
+    def in_time(rows):
+        order = rows[timeline_of(x[rows], years[rows], censored=flags[rows]).order]
+        return x[order].tolist(), flags[order].tolist()
+
+    assert in_time(rng.permutation(500)) == in_time(np.arange(500))
+
+
 def test_the_independent_sample_keeps_the_law_of_the_body_and_the_share_above_it():
     x = storms(3)
     peaks = peaks_of(x, threshold=5)

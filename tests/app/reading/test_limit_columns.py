@@ -62,3 +62,9 @@ def test_the_limit_of_a_skipped_row_is_skipped_with_it(estimate):
 
 def test_limits_follow_their_values_into_the_order_of_the_dates(estimate):
     assert_is_the_librarys(estimate(CLAIMS.sample(frac=1, random_state=1), "--date", "day"), CLAIMS)
+
+
+def test_a_payment_just_short_of_a_whole_limit_is_exact(estimate):
+    claims = CLAIMS.assign(paid=(100 * CLAIMS["paid"]).round(2), cover=100 * CLAIMS["cover"])
+    claims.loc[:2, "paid"] = claims.loc[:2, "cover"] - [0.05, 0.5, 0.95]
+    assert_is_the_librarys(estimate(claims), claims)
