@@ -146,7 +146,7 @@ def find_clusters(
 
 def clusters_of(peaks: Peaks) -> Clusters:
     """Return the account of some peaks, with the warnings kept and not issued."""
-    sample, censored = peaks.independent_sample()
+    sample, censored = peaks.independent_sample
     count, years, trend = peaks.values.size, peaks.line.years, peaks.trend
     seen = ~censored[-count:]
     at_or_above = (survival(censored)[-count:] * sample.size + 1)[seen]

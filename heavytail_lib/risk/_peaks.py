@@ -66,8 +66,9 @@ class Peaks:
         self.places = self.above[places]
         self.values = self.series[self.places]
 
+    @cached_property
     def independent_sample(self) -> tuple[Array, Flags]:
-        """Return the sorted sample that independent events would have given, with its flags.
+        """The sorted sample that independent events would have given, with its flags.
 
         Above the threshold it is the peaks. Below, the values are thinned by the same factor.
         """

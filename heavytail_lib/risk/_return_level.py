@@ -145,7 +145,7 @@ def return_levels(
         raise ValueError("period is empty; pass a number of years, such as 100")
     if year_starts != 1 and method != "gev":
         raise ValueError("year_starts applies only to method='gev'; pass that, or leave it out")
-    sample, censored = peaks.independent_sample()
+    sample, censored = peaks.independent_sample
     if method == "gev":
         result, years, doubts = _from_maxima(peaks, periods, confidence_level, k, year_starts)
     elif method == "gpd" and k is None and not censored.any():

@@ -37,7 +37,7 @@ def test_the_automatic_run_is_the_shortest_that_leaves_no_more_clusters_than_the
 def test_a_flag_stays_with_its_value_when_the_dates_are_put_in_order():
     x, days = np.minimum(storms(1), 15), pd.date_range("2000-01-01", periods=6000).to_numpy()
     mixed = np.random.default_rng(2).permutation(x.size)
-    values, flags = peaks_of(x[mixed], days[mixed], censored=x[mixed] == 15).independent_sample()
+    values, flags = peaks_of(x[mixed], days[mixed], censored=x[mixed] == 15).independent_sample
     assert flags.any() and (flags == (values == 15)).all()
 
 
@@ -57,7 +57,7 @@ def test_row_order_does_not_place_a_censored_value_among_equal_ones_of_its_date(
 def test_the_independent_sample_keeps_the_law_of_the_body_and_the_share_above_it():
     x = storms(3)
     peaks = peaks_of(x, threshold=5)
-    values, _ = peaks.independent_sample()
+    values, _ = peaks.independent_sample
     assert values[values > 5].tolist() == sorted(peaks.values)
     assert (values > 5).mean() == pytest.approx((x > 5).mean(), rel=0.001)
     assert stats.ks_2samp(values[values <= 5], x[x <= 5]).statistic < 1 / values.size
