@@ -10,6 +10,7 @@ from scipy import special
 from .._checks import Array, as_floats, as_levels, as_sample
 from .._labels import aligned, axes_of, dates_of, only_dates, time_order
 from .._warnings import UsageWarning, warn_caller
+from ..tails import Flags
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,6 +23,10 @@ class _Days(NamedTuple):
     losses: Array
     forecasts: Array
     labels: "pd.Index | None"
+
+    @property
+    def violations(self) -> Flags:
+        return self.losses > self.forecasts
 
 
 @dataclass(frozen=True)
@@ -80,7 +85,7 @@ class Backtest:
     def violation_dates(self) -> "pd.Index | None":
         """The dates on which the loss was above its forecast, or None if there were no dates."""
         days, dates = self._tested, self.dates
-        return dates[days.losses > days.forecasts] if days and dates is not None else None
+        return dates[days.violations] if days and dates is not None else None
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a row for each loss, in order of time. This needs pandas.
@@ -101,7 +106,7 @@ class Backtest:
         if not (days := self._tested):
             raise ValueError("this Backtest holds no losses; make one with backtest()")
         columns = {"loss": days.losses, "value_at_risk": days.forecasts}
-        return pd.DataFrame(columns | {"violation": days.losses > days.forecasts}, days.labels)
+        return pd.DataFrame(columns | {"violation": days.violations}, days.labels)
 
 
 def _deviance(observed: ArrayLike, expected: ArrayLike) -> float:
@@ -188,7 +193,7 @@ def backtest(losses: ArrayLike, value_at_risk: ArrayLike, level: float) -> Backt
     (10, 1.0, 0.0)
     """
     days = _pair(losses, value_at_risk, level)
-    hits, p = days.losses > days.forecasts, days.level
+    hits, p = days.violations, days.level
     n, count = hits.size, int(hits.sum())
     coverage = _deviance([count, n - count], n * np.array([1 - p, p]))
     pairs = np.bincount(2 * hits[:-1] + hits[1:], minlength=4).reshape(2, 2)

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..._checks import as_levels, as_positive
 from ...risk import ES, VAR, Clusters, RiskEstimate, assess, clusters_of, find_peaks, return_levels
-from .._reading import Column
+from .._reading import Column, Texts
 from .cautions import describe_error, describe_warnings
 from .sample import Sample, read_table, sample_of
-from .table import Table, Texts, joined
+from .table import Table, joined
 
 LEVELS = [0.95, 0.99, 0.999]
 MEASURES = ("value_at_risk", "expected_shortfall")

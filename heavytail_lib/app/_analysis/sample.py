@@ -10,11 +10,11 @@ import numpy as np
 
 from ..._labels import Dates
 from ...tails import Flags, order_in_time, timeline_of
-from .._reading import Column, read_records
+from .._reading import Column, Texts, read_records
 from .limits import as_number, at_limits
 from .prices import price_losses
 from .stacked_series import about_stacking
-from .table import Table, Texts, named_dates, table_of
+from .table import Table, named_dates, table_of
 
 _HANDED_OVER = "heavytail-sample.json"
 _ARRAYS = ("values", "censored", "dates")
@@ -107,14 +107,20 @@ def read_sample(
     """
     if Path(file).name == _HANDED_OVER:
         return _handed_over(Path(file))
-    reading: dict[str, Any] = {
-        "decimal": decimal,
-        "totals": totals,
-        "sheet": sheet,
-        "encoding": encoding,
-    }
-    reading |= {"date": date, "date_order": date_order, "limit": limit, "prices": prices}
-    found, _ = read_table(file, column, missing=missing, table=table, **reading)
+    found, _ = read_table(
+        file,
+        column,
+        decimal=decimal,
+        totals=totals,
+        sheet=sheet,
+        encoding=encoding,
+        prices=prices,
+        missing=missing,
+        table=table,
+        date=date,
+        date_order=date_order,
+        limit=limit,
+    )
     return sample_of(found, prices, lower)
 
 

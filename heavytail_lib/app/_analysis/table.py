@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 from ..._checks import Array
 from ..._labels import Dates
 from ...tails import Flags
-from .._reading import Column, Records, date_readings, parse_dates
+from .._reading import Column, Records, Texts, date_readings, parse_dates
 
 Places = NDArray[np.intp]
-Texts = NDArray[np.bytes_]
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """From a reader's file to one column of numbers."""
 
+from .cell_shapes import Texts
 from .column import read_column
 from .dates import parse_dates
 from .other_columns import date_readings

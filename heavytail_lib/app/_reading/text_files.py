@@ -46,9 +46,8 @@ class Source:
     lines: tuple[str, ...] = ()  # the first lines of a text, as written
     typed: bool = False  # whether the first row is surely the names, and the decimal mark a point
     notes: tuple[str, ...] = ()
-    merged: Sequence[
-        tuple[int, int, int]
-    ] = ()  # a column from 0, and its first and last row from 1
+    # Each merged cell's column from 0, and its first and last row from 1.
+    merged: Sequence[tuple[int, int, int]] = ()
 
 
 @contextmanager

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from ..._checks import Array
 from ..._labels import Dates
+from .._kaplan_meier import Flags
 from . import words
 
 Whole = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 
 YEAR = 365.2425  # days, as is every length of time here
 MONTH, WEEK = YEAR / 12, 7

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._checks import Array
 from ..._labels import Dates
-from .coverage import EVENTS, MONTH, Coverage, Flags, Whole, coverage
+from .._kaplan_meier import Flags
+from .coverage import EVENTS, MONTH, Coverage, Whole, coverage
 
 _SHARED = 0.05  # of a list's values may share a date before its order stops being one of time
 _FEWEST_DATES = 20  # from which a steady number of values a date is no accident

@@ -6,7 +6,8 @@ import numpy as np
 
 from ..._checks import Array, as_whole
 from ..._warnings import Doubts, UsageWarning
-from .coverage import EVENTS, REGULAR, YEAR, YEARLY, Coverage, Flags, Whole
+from .._kaplan_meier import Flags
+from .coverage import EVENTS, REGULAR, YEAR, YEARLY, Coverage, Whole
 from .timeline import Timeline
 
 _COMPLETE = 0.9  # of a year must have been observed
