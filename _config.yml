@@ -33,6 +33,7 @@ sphinx:
     - heavytail_lib.app._building.sphinx_extension
     - heavytail_lib.app._building.navigation
     - heavytail_lib.app._building.explorable_assets
+    - heavytail_lib.app._building.table_files
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain

@@ -44,6 +44,7 @@ parts:
       - file: notebooks/practice/comparison
       - file: notebooks/practice/real_data
       - file: notebooks/practice/default
+      - file: notebooks/practice/own_estimator
       - file: notebooks/practice/clusters
       - file: notebooks/practice/policy_limits
       - file: notebooks/practice/report

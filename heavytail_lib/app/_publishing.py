@@ -42,14 +42,19 @@ def is_ours(folder: Path, name: str) -> bool:
     return path.is_file() and _digest(path.read_bytes()) in _load(folder).get(name, [])
 
 
+def published(folder: Path) -> list[str]:
+    """Return the files that `publish` last left in a folder, and that are still there."""
+    return [name for name in _load(folder) if (folder / name).exists()]
+
+
 def refuse_foreign(folder: Path, names: list[str]) -> None:
     """Stop before any work if one of these files is there and is not ours to replace."""
     for name in names:
         if (folder / name).exists() and not is_ours(folder, name):
-            raise _in_the_way(folder / name)
+            raise in_the_way(folder / name)
 
 
-def _in_the_way(path: Path) -> CommandError:
+def in_the_way(path: Path) -> CommandError:
     return CommandError(
         f"{path} was not written by heavytail, or has been edited since; "
         "move it, or choose another place with --out"
@@ -72,7 +77,7 @@ def publish(folder: Path, files: Mapping[str, bytes], *, replaceable: str | None
     for name in sorted(after.keys() & present.keys()):
         allowed = replaceable is not None and name.startswith(replaceable)
         if present[name] not in before.get(name, []) + after[name] and not allowed:
-            raise _in_the_way(folder / name)
+            raise in_the_way(folder / name)
     # Until the last file is in place, its old and its new content both count as ours.
     _store(folder, before | {name: before.get(name, []) + after[name] for name in after})
     for name, content in files.items():

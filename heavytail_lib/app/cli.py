@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"heavytail: this needs {name}; {remedy}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        cached = options.action in (_build, _run, _reference, _grade)
+        cached = options.action in (_build, _run, _sweep, _reference, _grade)
         resumes = "; repeat the command to resume" if cached else ""
         print(f"heavytail: interrupted{resumes}", file=sys.stderr)
         return 130
@@ -67,20 +67,27 @@ def _parser() -> argparse.ArgumentParser:
         "--without-solutions", action="store_true", help="leave out the problem sets' solutions"
     )
 
-    run = command("run", _run, "Execute one page with other parameters.")
-    run.add_argument("page", metavar="CHAPTER/PAGE")
-    run.add_argument(
-        "-p",
-        "--parameter",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help='a parameter of the page; write a list as "[50, 100]"',
-    )
+    run = command("run", _run, "Execute one page with other parameters, and export its results.")
+    _add_page(run)
     _add_execution(run, "paper")
 
-    command("list", _list, "Show the pages and their parameters.")
+    sweep = command("sweep", _sweep, "Execute one page at many settings, and gather its numbers.")
+    _add_page(sweep)
+    sweep.add_argument(
+        "--over",
+        nargs="+",
+        action="append",
+        required=True,
+        metavar=("NAME", "VALUE"),
+        help="a parameter and its values; repeat for a grid",
+    )
+    sweep.add_argument(
+        "--out", type=Path, default=Path("sweep.csv"), metavar="FILE", help="default: sweep.csv"
+    )
+    _add_execution(sweep, "paper", folder=False)
+
+    listing = command("list", _list, "Show the pages and their parameters.")
+    listing.add_argument("pages", nargs="*", metavar="CHAPTER/PAGE", help="default: all of them")
 
     estimate = command("estimate", _estimate, "Print value at risk and expected shortfall.")
     _add_data(estimate)
@@ -130,16 +137,32 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_execution(parser: argparse.ArgumentParser, profile: str | None) -> None:
+def _add_page(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("page", metavar="CHAPTER/PAGE", help="or your own copy, as .ipynb or .py")
+    parser.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help='a parameter of the page; write a list as "[50, 100]"',
+    )
+
+
+def _add_execution(
+    parser: argparse.ArgumentParser, profile: str | None, folder: bool = True
+) -> None:
     parser.add_argument(
         "--profile",
         choices=("quick", "paper"),
         default=profile,
         help=f"reduced replication counts, or the papers' own (default: {profile or 'both'})",
     )
-    parser.add_argument(
-        "--out", type=Path, default=Path("_build"), metavar="DIR", help="default: _build"
-    )
+    if folder:
+        parser.add_argument(
+            "--out", type=Path, default=Path("_build"), metavar="DIR", help="default: _build"
+        )
     parser.add_argument("--jobs", type=_count, metavar="N", help="cores to use (default: all)")
     if profile:
         parser.add_argument(
@@ -275,16 +298,6 @@ def _workers(options: argparse.Namespace) -> int:
     return options.jobs or joblib.cpu_count()
 
 
-def _page_name(text: str) -> str:
-    """Accept a page's path in the checkout as well as its name."""
-    return (
-        text.replace("\\", "/")
-        .removeprefix("notebooks/")
-        .removesuffix(".ipynb")
-        .removesuffix(".py")
-    )
-
-
 def _wrote(paths: Iterable[Path]) -> None:
     for path in paths:
         print(f"Wrote {path}")
@@ -300,16 +313,23 @@ def _build(options: argparse.Namespace) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    from ._building import run
+    from ._building import find_page, run
 
-    page, given = _page_name(options.page), dict(options.parameter)
+    page, given = find_page(options.page), dict(options.parameter)
     _wrote(run(page, given, options.out, options.profile, _workers(options), options.scheduler))
 
 
-def _list(options: argparse.Namespace) -> None:
-    from ._building import describe_pages
+def _sweep(options: argparse.Namespace) -> None:
+    from ._sweep_command import sweep_to_file
 
-    print(describe_pages())
+    how = options.out, options.profile, _workers(options), options.scheduler
+    _wrote([sweep_to_file(options.page, options.over, dict(options.parameter), *how)])
+
+
+def _list(options: argparse.Namespace) -> None:
+    from ._building import describe_pages, find_page
+
+    print(describe_pages([find_page(page) for page in options.pages]))
 
 
 def _estimate(options: argparse.Namespace) -> None:
@@ -367,7 +387,7 @@ def _grade(options: argparse.Namespace) -> None:
 
 
 def _reference(options: argparse.Namespace) -> None:
-    from ._building import rewrite_reference
+    from ._building import find_page, rewrite_reference
 
     for page in options.pages:
-        _wrote(rewrite_reference(_page_name(page), options.out, options.profile, _workers(options)))
+        _wrote(rewrite_reference(find_page(page), options.out, options.profile, _workers(options)))

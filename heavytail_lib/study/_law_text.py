@@ -24,6 +24,8 @@ def parse_law(text: str) -> laws.Law:
     try:
         if len(text) > _LONGEST:
             raise ValueError(f"it is longer than {_LONGEST} characters")
+        if "#" in text:  # Python would skip a comment, and it would then be shown as the law's name
+            raise SyntaxError
         return _law(ast.parse(text.strip().replace("−", "-"), mode="eval").body)
     except SyntaxError:
         reason = "write it as burr(0.5, -1) or scipy.genpareto(0.3)"

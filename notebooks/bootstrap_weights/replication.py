@@ -27,6 +27,7 @@ replications = 10000  # Samples for each law and sample size {min: 20, quick: 40
 seed = 2005  # Root of the random streams
 sample_sizes = [25, 50, 100]  # Sample sizes {min: 5}
 distributions = ["normal", "student_t4", "lognormal", "exponential"]  # Laws to draw from
+estimators = []  # Your own estimators, to join the page's
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -61,6 +62,7 @@ PAPER_LAWS = {
     "exponential": laws.exponential(),
 }
 LAWS = page.laws(PAPER_LAWS)
+yours = page.newcomers(["sample", "weight", "spread", "formula", "distribution", "n", "level"])
 PERCENT = np.array([5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95])
 
 
@@ -74,7 +76,8 @@ def usable(n):
 # %%
 def experiment(rng, size, distribution, n):
     law, (levels, r) = LAWS[distribution], usable(n)
-    x = np.sort(law.sample(rng, (size, n)))
+    drawn = law.sample(rng, (size, n))
+    x = np.sort(drawn)
     bend = x[:, r - 1] - 2 * x[:, r] + x[:, r + 1]
     estimates = {
         "sample": x[:, r],
@@ -85,30 +88,43 @@ def experiment(rng, size, distribution, n):
     truth = law.quantile(levels)
     squares = {name: (q - truth) ** 2 for name, q in estimates.items()}
     side = (estimates["three weights"] - x[:, r]) / bend
-    return squares | {"side weight": side}
+    return squares | {"side weight": side} | yours.estimate(drawn, levels)
 
 
 # %% tags=["hide-input"]
 design = grid(distribution=distributions, n=sample_sizes)
 outcomes = simulate(experiment, design, replications=replications, seed=seed, chunk_size=1000)
+for (distribution, n), entered in yours.collect(outcomes).items():
+    truth = LAWS[distribution].quantile(usable(n)[0])
+    outcomes[distribution, n] |= {name: (q - truth) ** 2 for name, q in entered.items()}
 
 NAMES = dict(zip(PAPER_LAWS, ["Normal", "Student", "Lognormal", "Exponential"], strict=True))
 STYLES = {
     "three weights": line("three weights", linestyle="-", marker="o", ms=3),
     "equal thirds": line("sample", label="equal thirds", linestyle=":"),
     "Harrell-Davis": line("Harrell-Davis", lw=1.1),
-}
+} | {name: yours.line(name, ms=3, lw=1.1) for name in yours}
 frames = []
 for (distribution, n), outcome in outcomes.items():
     frame = {"distribution": distribution, "n": n, "level": usable(n)[0]}
     for name in STYLES:
-        frame[name], frame[f"{name} error"] = ratio_with_error(outcome["sample"], outcome[name])
+        ratios = yours.summarise(ratio_with_error, outcome["sample"], outcome[name])
+        frame[name], frame[f"{name} error"] = ratios
     frame["weight"], frame["weight error"] = mean_with_error(outcome["side weight"])
     frame["spread"] = outcome["side weight"].std(axis=0, ddof=1)
     frames.append(pd.DataFrame(frame))
     ratios = frame["three weights"], ".2f", frame["three weights error"]
     page.record(f"three weights, {distribution}, n = {n}", *ratios, per_cell=True)
 results = pd.concat(frames, ignore_index=True)
+numbers = pd.concat(
+    results[["distribution", "n", "level"]].assign(
+        estimator=name,
+        statistic="relative_MSE",
+        value=results[name],
+        standard_error=results[f"{name} error"],
+    )
+    for name in STYLES
+)
 
 
 def draw(distribution, number=None, lesson=""):
@@ -133,6 +149,7 @@ def draw(distribution, number=None, lesson=""):
         alt=f"Relative MSE of three estimators against level, {name} law. {lesson}",
         label=number and f"Figure {number}",
         lesson=lesson,
+        data=numbers[numbers["distribution"] == distribution],
     )
 
 
@@ -188,15 +205,32 @@ for distribution in LAWS:
 # %% tags=["hide-input"]
 inner = results[results["level"].between(0.2, 0.8)]
 inner = inner.assign(formula=1 / (2 * inner["n"] * inner["level"] * (1 - inner["level"])))
-typical = inner.groupby("n")[["formula", *STYLES]].median() - [0, 1, 1, 1]
-shown = typical.rename(columns=str.capitalize).rename(
-    columns={"Formula": "$1/(2np(1-p))$", "Harrell-davis": "Harrell-Davis"}
+typical = (inner.groupby("n")[list(STYLES)].median() - 1).join(
+    inner.groupby("n")["formula"].median()
 )
+HEADS = {
+    "formula": "$1/(2np(1-p))$",
+    "three weights": "Three weights",
+    "equal thirds": "Equal thirds",
+}
 page.table(
-    shown.rename_axis("$n$"),
+    typical[["formula", *STYLES]].rename(columns=HEADS).rename_axis("$n$"),
     "Median gain over the sample quantile, across the laws and the levels from 0.2 to 0.8.",
     spec=".1%",
+    keys=["n", "estimator"],
+    at={"statistic": "median gain"},
+    names=HEADS,
 )
+if yours:
+    mine = numbers[numbers["estimator"].isin(list(yours))]
+    mine = mine.assign(pair=list(zip(mine["value"], mine["standard_error"], strict=True)))
+    shown = mine.pivot(index=["estimator", "distribution", "level"], columns="n", values="pair")
+    page.table(
+        shown.rename(columns="n = {}".format),
+        "Your estimators: the sample quantile's MSE over theirs, with paired standard errors.",
+        spec=".2f",
+        at={"statistic": "relative_MSE"},
+    )
 
 # %% [markdown]
 # ### Weights about equal, and highly variable

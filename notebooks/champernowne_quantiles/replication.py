@@ -34,8 +34,11 @@ distributions = [
     "lognormal30_pareto70",
     "lognormal70_pareto30",
 ]  # Laws to draw from
+estimators = []  # Your own estimators, to join the page's
 
 # %% tags=["hide-input"]
+from functools import partial
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -280,6 +283,10 @@ def bandwidths(x, quantile, u):
     return [np.minimum(ht.amse_bandwidth(n, c), 1e6) for c in bends]
 
 
+TAKEN = ["TKQE", "CKQE", "sample", "kernel", "Champernowne", *NAMES]
+yours = page.newcomers(TAKEN)
+
+
 def experiment(rng, size, design, law, n):
     sample, quantile = {"described": described, "as run": as_run}[design][law]
     x = sample(rng, (size, n))
@@ -297,11 +304,13 @@ def experiment(rng, size, design, law, n):
         if slip := {"burr": burr_slip, "paralogistic": paralogistic_slip}.get(law):
             slipped = ht.amse_bandwidth(n, slip(p))
             estimates["CKQE slip"] = ht.kernel_quantile(x, p, bandwidth=slipped, normalize=False)
-    return estimates
+        return estimates
+    return estimates | yours.estimate(x, p)
 
 
 cells = grid(design=["described", "as run"], law=chosen, n=sample_sizes)
 results = simulate(experiment, cells, replications=replications, seed=seed)
+entered = yours.collect(results)
 
 # %% [markdown]
 # One more caution. With a tail index of 1, the $j$-th largest observation has moments only of order
@@ -401,7 +410,18 @@ slips = {
         control=("the laws as run with a capped bandwidth", changed),
     ),
 }
-verdicts = page.compare(summarise("described", "capped"), paper_replications=200, slips=slips)
+ours = summarise("described", "capped")
+for (_, law, n), found in entered.items():
+    for name, values in found.items():
+        for statistic, terms in [
+            ("mean", values),
+            ("MSE", (values - chosen[law].quantile(p)) ** 2),
+        ]:
+            value, error = yours.summarise(mean_with_error, terms)
+            keys = {"distribution": law, "n": n, "estimator": name, "statistic": statistic}
+            rows = pd.DataFrame(keys | {"level": p, "value": value, "standard_error": error})
+            ours = pd.concat([ours, rows.dropna().assign(unstable=False)], ignore_index=True)
+verdicts = page.compare(ours, paper_replications=200, slips=slips)
 
 # %% [markdown]
 # ## Figures 1 to 4
@@ -414,16 +434,18 @@ fine = np.linspace(0.01, 0.99, 99)
 shown_sizes = [n for n in sample_sizes if n != 200][:3] or sample_sizes
 
 
-def one_sample(rng, size, law, n):
+def one_sample(rng, size, law, n, others=()):
     x = chosen[law].sample(rng, (size, n))
     h = capped(ht.amse_bandwidth(n, curvature(chosen[law].quantile, fine)), fine)
     return {
         "kernel": ht.kernel_quantile(x, fine, bandwidth=h),
         "Champernowne": ht.champernowne_quantile(x, fine, bandwidth=h),
-    }
+    } | (others.estimate(x, fine) if others else {})
 
 
-curves = simulate(one_sample, grid(law=chosen, n=shown_sizes), replications=1, seed=seed)
+design = grid(law=chosen, n=shown_sizes)
+curves = simulate(partial(one_sample, others=yours), design, replications=1, seed=seed)
+your_curves = yours.collect(curves)
 NUMBERS = {name: number for number, name in enumerate(stated, start=1)}
 for name, law in chosen.items():
     fig, axes = plt.subplots(1, len(shown_sizes), figsize=(7.5, 2.5), sharey=True, squeeze=False)
@@ -435,6 +457,8 @@ for name, law in chosen.items():
             curves[name, n]["Champernowne"][0],
             **line("Champernowne", label="TKQE", linewidth=1.2),
         )
+        for entry, curve in your_curves[name, n].items():
+            ax.plot(fine, curve[0], **yours.line(entry, marker="", linewidth=1))
         ax.set(title=f"n = {n}", xlabel="level", yscale="log" if law.tail_index >= 1 else "linear")
         page.record(
             f"{name} {n}", [curves[name, n][key][0, -5] for key in ("kernel", "Champernowne")]
@@ -609,6 +633,9 @@ shown = shown.reindex(
 page.table(
     shown.rename(index=NAMES).rename_axis(index=["Law", "$n$"]),
     "The CKQE's MSE over the TKQE's, by level: the quotients of Tables 6 to 8, and our medians.",
+    keys=["distribution", "n", "level", "source"],
+    at={"statistic": "the CKQE's MSE over the TKQE's"},
+    names=NAMES,
 )
 
 
@@ -674,6 +701,7 @@ page.record("MSE ratios", ratios["ours"])
 
 # %% tags=["hide-input"]
 n_gain = min(sample_sizes, key=lambda n: abs(n - 200))
+positive = page.newcomers(TAKEN, positive=True)  # a log error needs a positive estimate
 
 
 def contest(rng, size, law, n):
@@ -691,26 +719,32 @@ def contest(rng, size, law, n):
         "TKQE, transformed oracle": oracles[:, high.size :],
         "TKQE, default": ht.champernowne_quantile(x, high),
     }
-    return {name: np.log(value / quantile(high)) ** 2 for name, value in estimates.items()}
+    errors = {name: np.log(value / quantile(high)) ** 2 for name, value in estimates.items()}
+    return errors | positive.estimate(x, high)
 
 
 losses = simulate(contest, grid(law=chosen, n=[n_gain]), replications=gain_replications, seed=seed)
+for (law, n), found in positive.collect(losses).items():
+    losses[law, n] |= {m: np.log(q / chosen[law].quantile(high)) ** 2 for m, q in found.items()}
 gain = {
-    (law, method): ratio_with_error(loss, losses[law, n_gain]["sample"])
+    (law, method): yours.summarise(ratio_with_error, loss, losses[law, n_gain]["sample"])
     for law in chosen
     for method, loss in losses[law, n_gain].items()
     if method != "sample"
 }
+GAIN = "squared log error over the sample quantile's"
 methods = list(dict.fromkeys(method for _, method in gain))
 
 fig, axes = plt.subplots(1, len(chosen), figsize=(7.5, 3.1), sharey=True, squeeze=False)
 axes = axes[0]
 for ax, law in zip(axes, chosen, strict=True):
     ax.axhline(1, **line("sample", label="sample quantile"))
-    for method, marker in zip(methods, "osos^", strict=True):
+    for method, marker in zip(methods, "osos^", strict=False):
         style = line("kernel" if "CKQE" in method else "Champernowne", label=method)
         style["linestyle"] = "-" if "default" in method else ":"
         ax.errorbar(high, gain[law, method][0], 2 * gain[law, method][1], marker=marker, **style)
+    for name in yours:
+        ax.errorbar(high, gain[law, name][0], 2 * gain[law, name][1], **yours.line(name))
     ax.set(title=NAMES[law], xlabel="level", xticks=high, xticklabels=[f"{u:g}"[1:] for u in high])
 axes[0].set_ylabel("error relative to the sample quantile")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
@@ -719,6 +753,11 @@ page.figure(
     f"Mean squared log error relative to the sample quantile, for samples of {n_gain}, with two standard errors.",
     lesson="The transformed estimators have the least.",
     alt="Error ratios of five kernel estimators by level on four laws. The transformed ones are lowest.",
+    name="champernowne-gain-by-level",
+    data=pd.DataFrame(
+        [(*key, *cell) for key, pairs in gain.items() for cell in zip(high, *pairs, strict=True)],
+        columns=["distribution", "estimator", "level", "value", "standard_error"],
+    ).assign(n=n_gain, statistic=GAIN),
 )
 page.table(
     pd.DataFrame(
@@ -729,6 +768,10 @@ page.table(
     ),
     f"The same ratios at level {high[-1]:g}, with their standard errors.",
     spec=".2f",
+    name="champernowne-gain",
+    keys=["estimator", "distribution"],
+    at={"n": n_gain, "level": high[-1], "statistic": GAIN},
+    names=NAMES,
 )
 
 # %% tags=["remove-cell"]

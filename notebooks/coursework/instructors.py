@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # For instructors
 #
@@ -231,7 +245,7 @@ from heavytail_lib.study import grid
 settings = grid(
     replications=counts, distributions=[["exponential"]], sample_sizes=[[50]], seed=[seed]
 )
-numbers = sweep("bootstrap_weights/replication", settings)
+numbers = sweep("bootstrap_weights/replication", settings, progress=False)
 ratios = numbers[numbers["name"].str.startswith("three weights, exponential")]
 
 # %% tags=["hide-input"]
@@ -270,13 +284,11 @@ page.claim(lambda: 7 < rows[100][1][1] / rows[10000][1][1] < 14, "The error fall
 # A hundred replications hide the gain at most levels. The paper's 10,000 cut the standard error about tenfold, and
 # show it at all of them. A student who ran only the first study might report that the method does nothing.
 #
-# To keep each run's notebook, make the same sweep in a shell:
+# A student can make the same sweep in a terminal, as [the lesson on simulation studies](../practice/own_estimator) teaches:
 #
 # ```bash
-# for count in 100 1000 10000; do
-#     papermill notebooks/bootstrap_weights/replication.ipynb "sweep_$count.ipynb" \
-#         -p replications "$count" -p distributions exponential -p sample_sizes 50
-# done
+# heavytail sweep bootstrap_weights/replication --over replications 100 1000 10000 \
+#     -p distributions exponential -p sample_sizes 50 --out sweep.csv
 # ```
 
 # %% tags=["remove-input"]

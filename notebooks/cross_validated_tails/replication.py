@@ -38,9 +38,11 @@ distributions = [
     "Burr(1, 10/3, 1)",
     "Burr(1, 5/3, 2)",
 ]  # Laws to draw from
+estimators = []  # Your own estimators, to join the page's
 
 # %% tags=["hide-input"]
 import warnings
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -48,7 +50,16 @@ import pandas as pd
 from matplotlib.ticker import LogLocator, NullFormatter
 
 import heavytail_lib as ht
-from heavytail_lib.study import Page, datasets, grid, laws, line, quantile_with_error, simulate
+from heavytail_lib.study import (
+    Page,
+    datasets,
+    grid,
+    laws,
+    line,
+    quantile_with_error,
+    ratio_with_error,
+    simulate,
+)
 
 page = Page("cross_validated_tails/replication", globals(), paper="brodin2005")
 page.glue("replications", replications)
@@ -91,6 +102,7 @@ page.erratum(
     kind="omission",
     evidence="The measured rate at which each law nears a power.",
 )
+ONE_SIZE = {"n": sample_sizes[0]} if len(sample_sizes) == 1 else {}  # else a row's title has it
 
 
 def title(law, n):
@@ -117,6 +129,7 @@ def estimates(x, k):
 
 # %% tags=["hide-input"]
 LAWS = page.laws(PAPER_LAWS, needs=["a positive tail"])
+yours = page.newcomers(["Weissman", "Matthys", "likelihood"], positive=True)
 
 
 def experiment(rng, size, n):
@@ -131,11 +144,16 @@ def experiment(rng, size, n):
     outcome["likelihood"] = ht.fit_second_order(x, k=k).quantile(LEVELS)[:, :, None]
     outcome["any tail"] = ht.fit_cross_validated(x, k=k, tail="any").quantile(LEVELS)[:, :, None]
     truth = np.array([[law.quantile(LEVELS)] for law in LAWS.values()])
-    return {name: v / truth if v.ndim == 4 else v for name, v in outcome.items()}
+    ratios = {name: v / truth if v.ndim == 4 else v for name, v in outcome.items()}
+    return ratios | yours.estimate(x, LEVELS)
 
 
 design = grid(n=sample_sizes)
 runs = simulate(experiment, design, replications=replications, seed=seed, chunk_size=50)
+for cell, entered in yours.collect(runs).items():
+    truth = np.array([law.quantile(LEVELS) for law in LAWS.values()])
+    # An estimator of yours chooses its own k, so it has one value for all of them.
+    runs[cell] |= {name: (q / truth)[:, :, None] for name, q in entered.items()}
 results = {
     (law, n): {name: values[:, i] for name, values in run.items()}
     for i, law in enumerate(LAWS)
@@ -153,15 +171,28 @@ def draw(names, methods, lesson, level=0, number=None):
     if not cells:
         return
     rows = -(-len(cells) // 3)
-    fig = plt.figure(figsize=(7.5, 0.7 + 2.2 * rows))
+    fig, numbers = plt.figure(figsize=(7.5, 0.7 + 2.2 * rows)), []
     for place, (law, n) in enumerate(cells, 1):
         ax = fig.add_subplot(rows, 3, place)
-        for method in methods:
-            ratio = results[law, n][method][..., level]
+        for method in [*methods, *yours]:
+            ratio = results[law, n][method][..., level] * np.ones(len(usable(n)))
+            style = (yours.line(method) if method in yours else STYLES[method]) | {
+                "marker": "." if len(usable(n)) == 1 else ""
+            }
             low, middle, high = np.quantile(ratio, [0.25, 0.5, 0.75], axis=0)
-            ax.plot(usable(n), middle, marker="." if middle.size == 1 else "", **STYLES[method])
-            ax.fill_between(usable(n), low, high, color=STYLES[method]["color"], alpha=0.14, lw=0)
-            if number:
+            ax.plot(usable(n), middle, **style)
+            ax.fill_between(usable(n), low, high, color=style["color"], alpha=0.14, lw=0)
+            for statistic, (values, u) in {
+                "lower quartile": (low, 0.25),
+                "median": (middle, 0.5),
+                "upper quartile": (high, 0.75),
+            }.items():
+                errors = yours.summarise(partial(quantile_with_error, level=u), ratio)[1]
+                keys = law, n, LEVELS[level], style["label"], f"{statistic} of estimate / truth"
+                numbers.extend(
+                    (*keys, *cell) for cell in zip(usable(n), values, errors, strict=True)
+                )
+            if number and method not in yours:
                 for k, value, error in zip(usable(n), *quantile_with_error(ratio), strict=True):
                     name = f"{method}, {law}, n = {n}, k = {k}"
                     page.record(name, value, ".2f", error, per_cell=True)
@@ -184,6 +215,19 @@ def draw(names, methods, lesson, level=0, number=None):
         alt=f"Median and quartiles of the estimates against the number of order statistics. {lesson}",
         lesson=lesson,
         label=number and f"Figure {number}",
+        data=pd.DataFrame(
+            numbers,
+            columns=[
+                "distribution",
+                "n",
+                "level",
+                "estimator",
+                "statistic",
+                "k",
+                "value",
+                "standard_error",
+            ],
+        ),
     )
 
 
@@ -400,7 +444,13 @@ page.need(len(fastest), f"this test needs {NAMES[3]} or {NAMES[6]} among the dis
 design = grid(law=fastest, n=sample_sizes)
 close = simulate(closer, design, replications=10 * replications, seed=seed + 1)
 close = {title(*c): {m: quantile_with_error(v) for m, v in run.items()} for c, run in close.items()}
-page.table(pd.DataFrame(close).T, "Median estimate over the truth, at level 0.999.", spec=".2f")
+page.table(
+    pd.DataFrame(close).T,
+    "Median estimate over the truth, at level 0.999.",
+    spec=".2f",
+    keys=["distribution", "estimator"],
+    at=ONE_SIZE | {"level": 0.999, "statistic": "median of estimate / truth"},
+)
 leads = [
     [(abs(w - 1) - abs(c - 1), np.hypot(w_error, c_error)) for c, c_error in searches]
     for (w, w_error), *searches in (row.values() for row in close.values())
@@ -501,19 +551,42 @@ COLUMNS = {
     "any tail": "CV, any tail",
     "Matthys": "Matthys",
     "likelihood": "Brodin's curve, by likelihood",
-}
+} | {name: name for name in yours}
 errors = {
     title(*cell): {
-        name: quantile_with_error(np.abs(run[method][:, -1, 0] - 1))
+        name: yours.summarise(quantile_with_error, np.abs(run[method][:, -1, 0] - 1))
         for method, name in COLUMNS.items()
     }
     for cell, run in results.items()
 }
 errors = pd.DataFrame(errors).T
 page.table(
-    errors, "Median absolute relative error at level 0.999. CV is cross-validation.", spec=".2f"
+    errors,
+    "Median absolute relative error at level 0.999. CV is cross-validation.",
+    spec=".2f",
+    name="cross-validated-errors",
+    keys=["distribution", "estimator"],
+    at=ONE_SIZE | {"level": 0.999, "statistic": "median absolute relative error"},
 )
-typical = np.exp(np.log(errors.map(lambda pair: pair[0])).mean())
+if yours:
+    paired = {
+        title(*cell): {
+            (name, u): yours.summarise(
+                ratio_with_error, *(np.abs(np.log(run[m][:, -1, j])) for m in (name, "Weissman"))
+            )
+            for name in yours
+            for j, u in enumerate(LEVELS)
+        }
+        for cell, run in results.items()
+    }
+    page.table(
+        pd.DataFrame(paired).T,
+        "Your estimators: mean absolute log error over Weissman's at the largest $k$, by level, with paired standard errors.",
+        spec=".2f",
+        keys=["distribution", "estimator", "level"],
+        at=ONE_SIZE | {"statistic": "error over Weissman's"},
+    )
+typical = np.exp(np.log(errors.drop(columns=list(yours)).map(lambda pair: pair[0])).mean())
 page.glue("typical_weissman", typical["Weissman"], ".2f")
 page.glue("typical_second", typical["CV, order 2"], ".2f")
 page.glue("typical_matthys", typical["Matthys"], ".2f")

@@ -16,7 +16,7 @@
 # # Scoreboard
 #
 # How much of what the five publications print can be regenerated? This page is assembled from the
-# chapters' own checks. The build also writes each number to `replication.csv`.
+# chapters' own checks. Each number, with ours beside it, is also in <a href="../../replication.csv" download>replication.csv</a>.
 
 # %% tags=["remove-input"]
 import matplotlib.pyplot as plt

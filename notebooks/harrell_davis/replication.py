@@ -29,6 +29,7 @@ replications = 10000  # Samples for each law and sample size {min: 20, quick: 25
 seed = 2005  # Root of the random streams
 sample_sizes = [25, 50, 100, 1000]  # Sample sizes {min: 5}
 distributions = ["normal", "student_t4", "lognormal", "exponential"]  # Laws to draw from
+estimators = []  # Your own estimators, to join the page's
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt
@@ -135,16 +136,21 @@ def other_readings(x, p, law, family):
     return readings
 
 
+yours = page.newcomers(["sample", "HD", "HD_HD", "K", "HD_Kernel", "estimator", *DESIGN])
+
+
 def experiment(rng, size, distribution, n):
     law, family, levels = DESIGN[distribution]
-    x = np.sort(law.sample(rng, (size, n)), axis=-1)
+    drawn = law.sample(rng, (size, n))
+    x = np.sort(drawn, axis=-1)
     estimates = {"sample": ht.sample_quantile(x, levels)}
     if family:
         estimates |= four_estimators(x, levels, ht.reference_bandwidth(x, levels, family=family))
         estimates |= other_readings(x, levels, law, family)
     else:
         estimates |= four_estimators(x, levels, true_bandwidth(law, n, levels))
-    return {name: (values - law.quantile(levels)) ** 2 for name, values in estimates.items()}
+    errors = {name: (values - law.quantile(levels)) ** 2 for name, values in estimates.items()}
+    return errors | yours.estimate(drawn, levels)
 
 
 squares = simulate(
@@ -155,17 +161,22 @@ squares = simulate(
     chunk_size=lambda n, **_: max(1, min(10_000, 5_000_000 // n)),
 )
 
+for (distribution, n), entered in yours.collect(squares).items():
+    truth = DESIGN[distribution][0].quantile(DESIGN[distribution][2])
+    squares[distribution, n] |= {name: (q - truth) ** 2 for name, q in entered.items()}
+
 rows = []
 for (distribution, n), errors in squares.items():
     for name in list(errors)[1:]:
         estimator, _, reading = name.partition(", ")
-        ratios = ratio_with_error(errors["sample"], errors[name])
+        ratios = yours.summarise(ratio_with_error, errors["sample"], errors[name])
         for cell in zip(DESIGN[distribution][2], *ratios, strict=True):
             rows.append((distribution, n, estimator, reading, *cell))
 KEYS = ["distribution", "n", "estimator", "level"]
 results = pd.DataFrame(rows, columns=[*KEYS[:3], "reading", "level", "value", "standard_error"])
 results["statistic"] = "relative_MSE"
-ours = results.query("reading == ''")
+scored = results.query("reading == ''").dropna(subset="value")
+ours = scored[~scored["estimator"].isin(list(yours))]
 
 slips = {
     "The normal bandwidth computed with the fitted mean left out of the density's derivative": Slip(
@@ -182,7 +193,7 @@ slips = {
     ),
 }
 slips = {reason: slip for reason, slip in slips.items() if len(slip.cells)}
-cells = page.compare(ours, paper_replications=10_000, slips=slips)
+cells = page.compare(scored, paper_replications=10_000, slips=slips)
 judged = cells.query("verdict != ''")
 page.glue("printed_count", len(page.printed()))
 page.glue("replications", replications)
@@ -212,7 +223,8 @@ SHADES = {
     "HD_HD": to_rgba(line("smoothed Harrell-Davis")["color"], 0.65),
     "K": to_rgba(line("kernel")["color"], 0.55),
     "HD_Kernel": to_rgba(line("kernel Harrell-Davis")["color"], 0.55),
-}
+} | {name: to_rgba(yours.line(name)["color"], 0.4) for name in yours}
+winners = []
 fig, axes = plt.subplots(
     len(distributions),
     squeeze=False,
@@ -223,9 +235,11 @@ for ax, distribution in zip(axes.flat, distributions, strict=True):
     colours = np.empty((len(sample_sizes), levels.size, 4))
     for i, j in np.ndindex(colours.shape[:2]):
         errors = {name: squares[distribution, sample_sizes[i]][name][:, j] for name in SHADES}
+        errors = {name: values for name, values in errors.items() if values.mean() > 0}
         best, second, *_ = sorted(errors, key=lambda name: errors[name].mean())
         lead, error = ratio_with_error(errors[second], errors[best])
-        gain = errors["sample"].mean() / errors[best].mean()
+        gain, gain_error = ratio_with_error(errors["sample"], errors[best])
+        winners.append((distribution, sample_sizes[i], levels[j], best, gain, gain_error))
         words = f"{NAMES.get(best, best)}\n{gain:.2f}{'' if lead - 1 > 3 * error else '*'}"
         ax.text(j, i, words, ha="center", va="center", fontsize=8, linespacing=1.1)
         colours[i, j] = SHADES[best]
@@ -241,6 +255,10 @@ page.figure(
     "quantile. A star marks a lead over the runner-up of less than three standard errors.",
     lesson="Grey cells, where no smoothing helps, lie on the long-tailed side of small samples.",
     alt="A grid of sample size by level for each law, each cell naming the best estimator.",
+    name="harrell-davis-winners",
+    data=pd.DataFrame(
+        winners, columns=["distribution", "n", "level", "best", "value", "standard_error"]
+    ).assign(statistic="relative_MSE of the best"),
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -345,7 +363,8 @@ if len(edge):
     shown = edge.pivot(index=["n", "printed"], columns="reading", values="shown")
     shown = shown[["", "true parameters"]].reset_index("printed").rename_axis("$n$", axis=0)
     shown.columns = ["Printed", "Estimated shape", "True shape"]
-    page.table(shown, r"$\mathrm K$ for the lognormal law at level 0.25.", spec=".2f")
+    at = {"distribution": "lognormal", "level": 0.25, "estimator": "K"}
+    page.table(shown, r"$\mathrm K$ for the lognormal law at level 0.25.", spec=".2f", at=at)
 
 # %% [markdown]
 # (harrell-davis-normal-slip)=

@@ -29,14 +29,26 @@ seed = 2005  # Root of the random streams
 sample_sizes = [500]  # Sample sizes {min: 100}
 share = 0.2  # Share of the sample above the threshold {min: 0.1, max: 0.5}
 distributions = ["beta", "normal", "student_t4", "burr_rho_1", "burr_rho_0_5"]  # Laws to draw from
+estimators = []  # Your own estimators, to join the page's
 
 # %% tags=["hide-input"]
+from itertools import product
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
 import heavytail_lib as ht
-from heavytail_lib.study import Page, datasets, grid, laws, line, quantile_with_error, simulate
+from heavytail_lib.study import (
+    Page,
+    datasets,
+    grid,
+    laws,
+    line,
+    quantile_with_error,
+    ratio_with_error,
+    simulate,
+)
 
 page = Page("perturbed_gpd/replication", globals(), paper="brodin2005")
 
@@ -105,6 +117,9 @@ def main_study(x, k, truth):
 
 # %% tags=["hide-input"]
 LAWS = page.laws(PAPER_LAWS, needs=["a positive tail"])
+yours = page.newcomers(MODELS)
+ONE_SIZE = {"n": sample_sizes[0]} if len(sample_sizes) == 1 else {}  # else a row's title has it
+KEYED = {"keys": ["criterion", "distribution", "statistic"], "at": ONE_SIZE, "names": NAMES}
 
 
 def experiment(rng, size, n):
@@ -120,11 +135,14 @@ def experiment(rng, size, n):
     for name, options in [("GPD", {}), ("perturbed GPD", {"rho": -1})]:
         path = [MODELS[name](x, k=round(s * n), **options).quantile(0.999) for s in SWEEP]
         outcome[f"{name} sweep"] = np.stack(path, axis=-1) / truth[:, 1:]
-    return outcome
+    return outcome | yours.estimate(x, LEVELS)
 
 
 design = grid(n=sample_sizes)
 batches = simulate(experiment, design, replications=replications, seed=seed, chunk_size=50)
+for cell, entered in yours.collect(batches).items():
+    truth = np.array([law.quantile(LEVELS) for law in LAWS.values()])
+    batches[cell] |= {name: q / truth for name, q in entered.items()}
 runs = {
     law if len(batches) == 1 else f"{law}, n = {n}": {key: v[:, i] for key, v in batch.items()}
     for i, law in enumerate(NAMES.get(name, name) for name in LAWS)
@@ -204,6 +222,8 @@ page.table(
     )
     + ".",
     spec=".2f",
+    name="perturbed-gpd-gaps",
+    **KEYED,
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -227,7 +247,27 @@ page.table(
     accuracy,
     "The 0.999 quantile: the median of estimate over truth, and the median absolute relative error.",
     spec=".2f",
+    name="perturbed-gpd-accuracy",
+    **KEYED | {"at": ONE_SIZE | {"level": 0.999}},
 )
+if yours:
+    rows = {}
+    for name, (law, run), (j, u) in product(yours, runs.items(), enumerate(LEVELS)):
+        ratio, rival = run[name][:, j], run["GPD likelihood ratio"][:, j]
+        rows[name, law, u] = {
+            "median": yours.summarise(quantile_with_error, ratio),
+            "error": yours.summarise(quantile_with_error, np.abs(ratio - 1)),
+            "error over the GPD's": yours.summarise(
+                ratio_with_error, *np.minimum(np.abs([ratio - 1, rival - 1]), 1)
+            ),
+        }
+    page.table(
+        pd.DataFrame(rows).T,
+        "Your estimators, by the same two measures at both levels. The last column is their mean absolute relative "
+        "error over that of the GPD by likelihood, with a paired standard error. There an error counts as at most 1.",
+        spec=".2f",
+        **KEYED | {"keys": ["estimator", "distribution", "level", "statistic"]},
+    )
 nearer = by_cell(
     lambda a, b: {"wins": np.mean(np.abs(b["ratio"] - 1)[:, 1] < np.abs(a["ratio"] - 1)[:, 1])}
 )["wins"]
@@ -251,7 +291,7 @@ page.glue("nearer", nearer.mean(), ".0%")
 fig, axes = plt.subplots(
     len(sample_sizes), len(LAWS), squeeze=False, figsize=(7.5, 0.6 + 2.3 * len(sample_sizes))
 )
-swept = {}
+swept, numbers, CELLS = {}, [], dict(zip(runs, product(LAWS, sample_sizes), strict=True))
 for ax, (law, run) in zip(axes.T.flat, runs.items(), strict=True):
     for offset, model in zip((-0.008, 0.008), MODELS, strict=True):
         value, error = quantile_with_error(np.abs(run[f"{model} sweep"] - 1))
@@ -261,6 +301,11 @@ for ax, (law, run) in zip(axes.T.flat, runs.items(), strict=True):
         cell = law if len(batches) > 1 else f"{law}, n = {sample_sizes[0]}"
         page.record(f"sweep, {model}, {cell}", value, ".2f", error, per_cell=True)
         swept[model, law] = value
+        numbers += [(*CELLS[law], model, *point) for point in zip(SWEEP, value, error, strict=True)]
+    for name in yours:
+        value, error = yours.summarise(quantile_with_error, np.abs(run[name][:, 1] - 1))
+        ax.plot(SWEEP, [value] * len(SWEEP), **yours.line(name, marker=""))
+        numbers.append((*CELLS[law], name, np.nan, value, error))
     ax.set(title=law.replace(", n", "\nn"), xticks=SWEEP, ylim=(0, None))
 fig.supxlabel("share of the sample above the threshold", fontsize=9.5)
 fig.supylabel("median relative error", fontsize=9.5)
@@ -269,6 +314,10 @@ page.figure(
     fig,
     r"Errors of the 0.999 quantile by likelihood, with two standard errors. The perturbed law has $\rho = -1$.",
     alt="For each law, a panel of error against the share of the sample used, for the two laws.",
+    name="perturbed-gpd-thresholds",
+    data=pd.DataFrame(
+        numbers, columns=["distribution", "n", "estimator", "share", "value", "standard_error"]
+    ).assign(level=0.999, statistic="median relative error"),
 )
 best = [swept["perturbed GPD", law].min() / swept["GPD", law].min() for law in runs]
 page.glue("best_ratio", np.exp(np.log(best).mean()), ".2f")
@@ -298,7 +347,7 @@ trouble = by_cell(
         "Perturbed: short": b["short"].sum(),
     }
 )
-page.table(trouble, f"Numbers of fits, out of {replications} in each row.")
+page.table(trouble, f"Numbers of fits, out of {replications} in each row.", **KEYED)
 on_edge = trouble.loc["Likelihood", "Perturbed: boundary"].mean() / replications
 page.glue("on_edge", on_edge, ".0%")
 page.claim(on_edge > 0.5, "Most likelihood fits are on a boundary")

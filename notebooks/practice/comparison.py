@@ -38,14 +38,13 @@ distributions = [
     "half-normal",
     "beta",
 ]  # Laws to draw from
+estimators = []  # Your own estimators, to join the page's
 file = ""  # Your own data file; empty for the Danish fire losses
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
 reading = ""  # Options for an ambiguous file, such as "sheet 2024"
 
 # %% tags=["hide-input"]
-import warnings
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -55,7 +54,7 @@ from scipy import stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, simulate
+from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, methods, simulate
 
 page = Page("practice/comparison", globals())
 data = page_data(
@@ -84,8 +83,8 @@ p = np.array(levels)
 #
 # Because $\hat\rho$ and $\hat\beta$ come from nearly the whole sample, the correction adds little
 # variance. The same two estimates give the *plug-in* $k$, at which Hill's mean squared error is least.
-# Weissman's formula with this index and this $k$ is "Weissman, corrected index" below.
-# {cite:t}`gomes2007` also bend the curve, as in Matthys's estimator, and that is "corrected Weissman".
+# Weissman's formula with this index and this $k$ is "corrected Weissman" below.
+# {cite:t}`gomes2007` also bend the curve, as in Matthys's estimator, and that is "second-order Weissman".
 #
 # **Refined Weissman.** A positive excess slope makes Hill's index too high. But it also lifts the true quantile
 # above the power law with the true index, so an index that is a little too high is just what we need.
@@ -143,126 +142,29 @@ LAWS = page.laws(KNOWN, needs=["positive values"])
 # 2. **A tail with a given $k$.** Each gets the top tenth of the sample, and at least 20 values. Cross-validation
 #    scores at most the top 100. "Quantile regression" is Weissman's formula with the least-squares slope of the
 #    Pareto quantile plot, and "exponential regression" is the fit of Feuerverger and Hall.
-# 3. **A tail with a rule of its own.** These are a GEV fitted to block maxima, the three later ideas, and "auto".
-#    That is the library's default, which has [a page of its own](default).
+# 3. **A tail with a rule of its own.** These are a GEV fitted to block maxima, the three later ideas, and the library's
+#    default, which has [a page of its own](default).
 #
-# At a level below a tail method's anchor, the sample quantile takes over.
+# At a level below a tail method's anchor, the sample quantile takes over. `heavytail_lib.study.methods` has each
+# method as it runs here. An estimator [of your own](own_estimator) joins as a fourth group.
 
 
 # %% tags=["hide-input"]
-def each(estimator):
-    """Return a function that applies an estimator of one sample to every row."""
-    return lambda x, u, k, rng: np.array([estimator(row, u, rng) for row in x])
-
-
-def chosen_gpd(x, u, rng):
-    fit = ht.fit_gpd(x, k=ht.select_gpd_k(x, rng=rng))
-    modelled = fit.quantile(np.maximum(u, 1 - 0.999 * fit.exceedance_rate))
-    return np.where(1 - u < fit.exceedance_rate, modelled, ht.sample_quantile(x, u))
-
-
-def three_weights(x, u, k, rng):
-    values = ht.sample_quantile(x, u)
-    has_neighbour = x.shape[-1] * (1 - u) > 1.001
-    if has_neighbour.any():
-        values[:, has_neighbour] = ht.three_weight_quantile(x, u[has_neighbour])
-    return values
-
-
-def plain(estimator, **options):
-    return lambda x, u, k, rng: estimator(x, u, **options)
-
-
-def corrected(correction):
-    def estimate(x, u, k, rng):
-        modelled = x.shape[-1] * (1 - u) < ht.second_order_parameters(x).k[:, None]
-        values = ht.corrected_weissman(x, u, correction=correction)
-        return np.where(modelled, values, ht.sample_quantile(x, u))
-
-    return estimate
-
-
-def with_k(estimator):
-    return lambda x, u, k, rng: estimator(x, u, k=k)
-
-
-def fitted(fit, most=np.inf, **options):
-    return lambda x, u, k, rng: fit(x, k=min(k, most), **options).quantile(u)
-
-
-def regression(x, u, k, rng):
-    d = (k + 1) / ((x.shape[-1] + 1) * (1 - u))
-    return np.sort(x)[:, [-k - 1]] * d ** ht.quantile_plot_index(x, k)[:, None]
-
-
-def block_maxima(x, u, rng):
-    size = max(x.size // 50, 5)
-    return ht.fit_gev(x[: x.size // size * size].reshape(-1, size).max(axis=1)).quantile(
-        np.maximum(u**size, 1e-12)
-    )
-
-
-INSIDE = {
-    "sample quantile": plain(ht.sample_quantile),
-    "three weights": three_weights,
-    "Harrell-Davis": plain(ht.harrell_davis),
-    "double Harrell-Davis": plain(ht.double_harrell_davis),
-    "kernel Harrell-Davis": plain(ht.kernel_harrell_davis),
-    "kernel": plain(ht.kernel_quantile),
-    "Champernowne": plain(ht.champernowne_quantile),
-    "double transformation": each(lambda x, u, rng: ht.fit_transformed_kernel(x).quantile(u)),
-    "corrected double transformation": each(lambda x, u, rng: ht.fit_kernel_cdf(x).quantile(u)),
-}
-FIXED_K = {
-    "Weissman": with_k(ht.weissman),
-    "quantile regression": regression,
-    "exponential regression": fitted(ht.fit_exponential_regression, model="multiplicative"),
-    "Matthys": with_k(ht.matthys_quantile),
-    "second order": fitted(ht.fit_second_order),
-    "cross-validation": fitted(ht.fit_cross_validated, most=100),
-    "second-order cross-validation": fitted(ht.fit_cross_validated, most=100, order=2),
-    "Drees": with_k(ht.drees_quantile),
-    "GPD": fitted(ht.fit_gpd),
-    "GPD, PWM": fitted(ht.fit_gpd, method="pwm"),
-    "GPD, generalised PWM": fitted(ht.fit_gpd, method="generalized_pwm"),
-    "perturbed GPD": fitted(ht.fit_perturbed_gpd),
-}
-AUTOMATIC = {
-    "GEV, 50 blocks": each(block_maxima),
-    "GPD, automatic threshold": each(chosen_gpd),
-    "Weissman, corrected index": corrected("index"),
-    "corrected Weissman": corrected("quantile"),
-    "refined Weissman": corrected("refined"),
-    "auto": lambda x, u, k, rng: ht.value_at_risk(x, u).estimate,
-}
-METHODS = INSIDE | FIXED_K | AUTOMATIC
-
-
-def attempt(method, x, u, k, rng):
-    """Return a method's estimates, with NaN for each sample that it refuses."""
-    try:
-        return method(x, u, k, rng)
-    except ValueError:
-        if len(x) == 1:
-            return np.full((1, u.size), np.nan)
-        return np.vstack([attempt(method, row[None], u, k, rng) for row in x])
+INSIDE, FIXED_K, AUTOMATIC = methods.GROUPS.values()
+yours = page.newcomers(methods.ALL, positive=True, stand_in=False)
+METHODS = [*methods.ALL, *yours]
 
 
 def experiment(rng, size, law, n):
-    x, k = LAWS[law].sample(rng, (size, n)), max(n // 10, 20)
-    estimates = {name: ht.sample_quantile(x, p) for name in METHODS}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # a boundary fit or a far level is part of the contest
-        for name, method in METHODS.items():
-            used = n * (1 - p) < k - 0.01 if name in FIXED_K else p > 0
-            if used.any():
-                estimates[name][:, used] = attempt(method, x, p[used], k, rng)
-    return estimates
+    x = LAWS[law].sample(rng, (size, n))
+    return {name: methods.attempt(name, x, p, rng) for name in methods.ALL} | yours.estimate(x, p)
 
 
 results = simulate(
     experiment, grid(law=LAWS, n=sample_sizes), replications=replications, seed=seed, chunk_size=30
 )
+for cell, entered in yours.collect(results).items():
+    results[cell] |= entered
 
 # %% [markdown]
 # The error of one estimate is $|\ln(\hat Q/Q)|$, so 0.1 is about 10% off. We cap it at 3, a factor
@@ -276,12 +178,13 @@ for (law, n), estimates in results.items():
     for method, values in estimates.items():
         failed = ~(np.isfinite(values) & (values > 0))
         ratio = np.where(failed, np.inf, values) / LAWS[law].quantile(p)
-        error = np.minimum(np.abs(np.log(ratio)), 3)
+        error = np.clip(np.abs(np.log(ratio)), 1e-12, 3)
         for j, u in enumerate(p):
             rows.append(
                 (method, law, n, u, round(n * (1 - u), 9), error[:, j], failed[:, j].mean())
             )
 cells = pd.DataFrame(rows, columns=["method", "law", "n", "level", "above", "errors", "failed"])
+RATIO = "error over the GPD's"
 ZONES = ["10 or more", "1 to 10", "0.2 to 1", "under 0.2"]
 cells["zone"] = np.select(
     [cells["above"] >= 10, cells["above"] >= 1, cells["above"] >= 0.2], ZONES[:3], ZONES[3]
@@ -295,7 +198,7 @@ baseline = np.concatenate(
 )
 cells["log_ratio"] = np.log(errors.mean(axis=1) / baseline.mean(axis=1))
 for (law, n, u), row in (
-    cells[cells["method"] == "auto"].set_index(["law", "n", "level"]).iterrows()
+    cells[cells["method"] == "default"].set_index(["law", "n", "level"]).iterrows()
 ):
     mean, spread = mean_with_error(row["errors"])
     page.record(f"auto, {law}, n = {n}, level {u}", mean, ".2g", spread, per_cell=True)
@@ -318,12 +221,12 @@ def summary(part, by):
         pd.Series({key: error(g) for key, g in groups}),
     )
     order = ZONES if by == "zone" else list(part[by].unique())
-    shape = {"index": list(METHODS), "columns": [key for key in order if key in set(part[by])]}
+    shape = {"index": METHODS, "columns": [key for key in order if key in set(part[by])]}
     return value.unstack().reindex(**shape), spread.unstack().reindex(**shape)
 
 
 def heatmap(name, value, spread, xlabel, caption, lesson, alt):
-    fig, ax = plt.subplots(figsize=(7.5, 6.8))
+    fig, ax = plt.subplots(figsize=(7.5, 6.8 + 0.23 * len(yours)))
     words = value.map(lambda v: f"{v:.2f}" if v < 10 else f"{v:.0f}")
     sns.heatmap(
         value,
@@ -335,20 +238,23 @@ def heatmap(name, value, spread, xlabel, caption, lesson, alt):
         linewidths=0.5,
         ax=ax,
     )
-    ax.hlines(
-        [len(INSIDE), len(INSIDE) + len(FIXED_K)], 0, value.shape[1], color="black", linewidth=1
-    )
+    ends = np.cumsum([len(INSIDE), len(FIXED_K), len(AUTOMATIC)])
+    ax.hlines(ends[ends < len(METHODS)], 0, value.shape[1], color="black", linewidth=1)
     ax.set(xlabel=xlabel, ylabel="")
     ax.grid(False)
     ax.xaxis.tick_top()
     ax.xaxis.set_label_position("top")
     ax.tick_params(length=0)
     ax.tick_params(axis="x", rotation=0, labelsize=8)
+    numbers = pd.DataFrame({"value": value.stack(), "standard_error": (value * spread).stack()})
+    key = {"by zone": "values above", "by law": "distribution"}[name]
     page.figure(
         fig,
-        f"{caption} The median standard error is {np.nanmedian(spread):.0%} of the value.",
+        f"{caption} The median standard error is {np.nanmedian(spread.drop(list(yours))):.0%} of the value.",
         alt=alt,
         lesson=lesson,
+        name=f"comparison-{name.replace(' ', '-')}",
+        data=numbers.rename_axis(["estimator", key]).reset_index().assign(statistic=RATIO),
     )
     page.record(name, value, ".2g", value * spread)
 
@@ -374,21 +280,21 @@ heatmap(
 )
 
 # %% tags=["remove-cell"]
-L_ESTIMATORS = list(INSIDE)[:7]
+L_ESTIMATORS = INSIDE[:7]
 page.claim(
     lambda: by_zone.loc[
-        ["sample quantile", "Harrell-Davis", "Champernowne", "auto"], ZONES[0]
+        ["sample quantile", "Harrell-Davis", "Champernowne", "default"], ZONES[0]
     ].between(0.85, 1.2),
     "With ten values above, the choice hardly matters",
 )
 page.claim(
-    lambda: by_zone.loc[L_ESTIMATORS, ZONES[3]] > 1.5 * by_zone.loc["auto", ZONES[3]],
+    lambda: by_zone.loc[L_ESTIMATORS, ZONES[3]] > 1.5 * by_zone.loc["default", ZONES[3]],
     "Averages of order statistics fail beyond the sample",
 )
 page.claim(
     lambda: (
         by_zone.loc[["Matthys", "second order", "perturbed GPD"], ZONES[3]]
-        > by_zone.loc["auto", ZONES[3]]
+        > by_zone.loc["default", ZONES[3]]
     ),
     "Free second-order fits lose to the default",
 )
@@ -420,16 +326,16 @@ heatmap(
 )
 
 # %% tags=["remove-cell"]
-HILL_TYPE = ["Weissman", "Weissman, corrected index", "corrected Weissman", "refined Weissman"]
-overall = np.exp(np.log(by_law).mean(axis=1))
+HILL_TYPE = ["Weissman", "corrected Weissman", "second-order Weissman", "refined Weissman"]
+overall = np.exp(np.log(by_law.drop(list(yours))).mean(axis=1))
 worst = by_law.max(axis=1)
-page.glue("auto_overall", overall["auto"], ".2f")
-page.glue("runner_up", overall.drop("auto").idxmin())
-page.glue("runner_up_overall", overall.drop("auto").min(), ".2f")
-page.glue("auto_worst", worst["auto"], ".2f")
-page.glue("auto_worst_law", by_law.loc["auto"].idxmax())
+page.glue("auto_overall", overall["default"], ".2f")
+page.glue("runner_up", overall.drop("default").idxmin())
+page.glue("runner_up_overall", overall.drop("default").min(), ".2f")
+page.glue("auto_worst", worst["default"], ".2f")
+page.glue("auto_worst_law", by_law.loc["default"].idxmax())
 page.claim(
-    overall["auto"] < 1.1 * overall.min(), "The default is within a tenth of the best overall"
+    overall["default"] < 1.1 * overall.min(), "The default is within a tenth of the best overall"
 )
 page.claim(
     lambda: by_law.loc[HILL_TYPE[:3], ["Burr", "Fréchet"]] < 1,
@@ -464,7 +370,10 @@ page.table(
     table,
     "The same ratios by sample size, with standard errors, and the share of all estimates that failed or were not positive.",
     spec=dict.fromkeys(table, ".2f") | {"failed": ".1%"},
-    folded=True,
+    folded=not yours,
+    name="comparison-by-size",
+    keys=["estimator", "n"],
+    at={"statistic": RATIO},
 )
 
 # %% [markdown]

@@ -535,7 +535,7 @@ def experiment(rng, size, law, n):
                 # The correction needs 20 positive values, which a small Student sample may lack.
                 corrected, able = found["Weissman, top tenth"].copy(), (x > 0).sum(axis=1) >= 20
                 corrected[able] = ht.corrected_weissman(x[able], u[1])
-                found["Weissman, corrected index"] = corrected
+                found["corrected Weissman"] = corrected
     return found
 
 
@@ -571,7 +571,7 @@ RIVALS = [
     "sample quantile",
     "GPD, top tenth",
     "Weissman, top tenth",
-    "Weissman, corrected index",
+    "corrected Weissman",
     "default",
 ]
 scores = {method: score(method) for method in RIVALS}
@@ -652,7 +652,7 @@ page.table(
 relative = detail["÷ GPD's"]
 SAFE = ["exponential", "normal", "uniform", "Pareto 0.5 + 10", "Fréchet 1/3 + 100"]
 page.glue("score", scores["default"][0], ".3f", standard_error=scores["default"][1])
-specialist = scores["Weissman, corrected index"]
+specialist = scores["corrected Weissman"]
 page.glue("specialist", specialist[0], ".3f", standard_error=specialist[1])
 page.glue("held_out", np.exp(np.log(relative["held out"]).mean()), ".2f")
 page.glue("safe_worst", relative["development"][SAFE].max(), ".2f")

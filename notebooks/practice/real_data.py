@@ -29,6 +29,7 @@ seed = 13  # Root of the random streams
 sample_sizes = [500, 3000]  # Sizes at which every method is scored {min: 100}
 other_sizes = [100, 10000]  # Sizes at which the quick methods are, on a quarter as many {min: 100}
 levels = [0.95, 0.99, 0.999]  # Levels; the highest is the one in the text {min: 0.9, max: 0.9993}
+estimators = []  # Your own estimators, to join the page's
 file = ""  # Your own large data file; empty for the votes for films
 column = ""  # Its column, by name or by position from 1
 tail = "upper"  # Which tail is the risk {choices: [upper, lower]}
@@ -44,7 +45,7 @@ import pandas as pd
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, simulate
+from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, methods, simulate
 
 page = Page("practice/real_data", globals())
 votes = datasets.load("ggplot2movies", "movies")["votes"].to_numpy(float)
@@ -133,11 +134,12 @@ page.claim(
 # | GPD; GPD, PWM | [A GPD](../survey/thresholds) fitted by likelihood; by probability-weighted moments |
 # | perturbed GPD | [The GPD with a second term](../perturbed_gpd/theory) |
 # | Weissman | [The power law](../survey/thresholds) with Hill's index |
-# | corrected Weissman | The same, with an estimate of Hill's bias taken off the index: [the last page's](comparison) "Weissman, corrected index" |
+# | corrected Weissman | The same, with an estimate of Hill's bias taken off the index, as on [the last page](comparison) |
 # | Matthys, cross-validation | Two fits from [second-order tails](../cross_validated_tails/theory) |
 #
 # The corrected Weissman estimator chooses its own $k$. The others that need one get the top tenth of the
-# sample, and at least 20 values; cross-validation scores at most the top 100.
+# sample, and at least 20 values; cross-validation scores at most the top 100. An estimator
+# [of your own](own_estimator) can join them.
 #
 # A method's *error* on a population is the root mean square of $\log(\hat Q/Q)$, so 0.1 is about 10%
 # off. (Here $\log$ is the natural logarithm.) Its *score* is the geometric mean of its errors over a group of
@@ -151,57 +153,35 @@ page.claim(
 
 
 # %% tags=["hide-input"]
-def fitted(fit, most=np.inf, **options):
-    return lambda x, u, k: fit(x, k=min(k, most), **options).quantile(u)
-
-
-def block_maxima(x, u, k):
-    size = max(x.shape[1] // 50, 5)
-    maxima = ht.block_maxima(x[:, : x.shape[1] // size * size], size)
-    return [ht.fit_gev(row).quantile(np.maximum(u**size, 1e-12)) for row in maxima]
-
-
-QUICK = {
-    "Harrell-Davis": lambda x, u, k: ht.harrell_davis(x, u),
-    "kernel": lambda x, u, k: ht.kernel_quantile(x, u),
-    "Weissman": lambda x, u, k: ht.weissman(x, u, k=k),
-    "corrected Weissman": lambda x, u, k: ht.corrected_weissman(x, u),
-    "GPD": fitted(ht.fit_gpd),
-    "GPD, PWM": fitted(ht.fit_gpd, method="pwm"),
-}
-SLOW = {
-    "Champernowne": lambda x, u, k: ht.champernowne_quantile(x, u),
-    "corrected double transformation": lambda x, u, k: [
-        ht.fit_kernel_cdf(r).quantile(u) for r in x
-    ],
-    "Matthys": lambda x, u, k: ht.matthys_quantile(x, u, k=k),
-    "cross-validation": fitted(ht.fit_cross_validated, most=100),
-    "perturbed GPD": fitted(ht.fit_perturbed_gpd),
-    "GEV": block_maxima,
-}
+QUICK = ["Harrell-Davis", "kernel", "Weissman", "corrected Weissman", "GPD", "GPD, PWM"]
+SLOW = [
+    "Champernowne",
+    "corrected double transformation",
+    "Matthys",
+    "cross-validation",
+    "perturbed GPD",
+    "GEV",
+]
 LEAST_ERROR = 0.001  # on a lump a method may be exactly right, and a ratio would be infinite
 SLOW_SHARE = 8  # the slow methods get one sample in this many
-
-
-def attempt(method, x, k):
-    """Return a method's estimates, with NaN for each sample that it refuses."""
-    try:
-        return np.asarray(method(x, p, k), dtype=float)
-    except ValueError:
-        if len(x) == 1:
-            return np.full((1, p.size), np.nan)
-        return np.vstack([attempt(method, row[None], k) for row in x])
+yours = page.newcomers(
+    [*methods.ALL, "NumPy", "low", "high", "above", "covers"], positive=True, stand_in=False
+)
 
 
 def contest_on(population, rng, size, n, field):
-    x, k = rng.choice(population, (size, n)), max(n // 10, 20)
+    x = rng.choice(population, (size, n))
     found = {"NumPy": np.quantile(x, p, axis=1).T}
-    with warnings.catch_warnings(action="ignore"):  # ties and lumps are part of the contest
-        found |= {m: attempt(f, x, k) for m, f in {"quick": QUICK, "slow": SLOW}[field].items()}
-        if field == "quick":
-            var = ht.value_at_risk(x, p)
-            found |= {"default": var.estimate, "low": var.low, "high": var.high}
+    found |= {m: methods.attempt(m, x, p) for m in {"quick": QUICK, "slow": SLOW}[field]}
+    if field == "quick":
+        with warnings.catch_warnings(action="ignore"):  # ties and lumps are part of the contest
+            var = methods.ALL["default"](x, p)
+        found |= {"default": var.estimate, "low": var.low, "high": var.high} | yours.estimate(x, p)
     return found
+
+
+def with_yours(rounds):
+    return {cell: rounds[cell] | entered for cell, entered in yours.collect(rounds).items()}
 
 
 def contest(rng, size, name, n, field):
@@ -213,7 +193,7 @@ def run(sizes, field, count):
     return simulate(contest, cells, replications=max(count, 2), seed=seed, chunk_size=100)
 
 
-results = (
+results = with_yours(
     run([n for n in other_sizes if n not in sample_sizes], "quick", replications // 4)
     | run(sample_sizes, "quick", replications)
     | run(sample_sizes, "slow", replications // SLOW_SHARE)
@@ -247,7 +227,9 @@ def relative(method, names, n, level=-1):
     return score_ratio(misses(method, name, n, level)[:2] for name in names)
 
 
-METHODS = [*QUICK, *SLOW, "default"]
+METHODS = [*QUICK, *SLOW, "default", *yours]
+RATIO = "error over NumPy's"
+MARKED = {method: f"{method} †" for method in SLOW}
 scores = pd.DataFrame(
     {
         (f"n = {n:,}", group): {method: relative(method, names, n) for method in METHODS}
@@ -263,11 +245,15 @@ shown["failed", ""] = [
     for method in order
 ]
 page.table(
-    shown.rename(lambda method: f"{method} †" if method in SLOW else method),
+    shown.rename(MARKED),
     f"Score ÷ NumPy's at level {p[-1]:g}, with Monte Carlo errors, best first. Each population gives "
     f"{replications} samples, or {max(replications // SLOW_SHARE, 2)} to the slow methods marked †. "
     "Most failures are of methods that need positive data.",
     spec=dict.fromkeys(scores, ".2f") | {("failed", ""): ".0%"},
+    name="real-data-scores",
+    keys=["estimator", "n", "group"],
+    at={"level": p[-1], "statistic": RATIO},
+    names=MARKED,
 )
 for n in sample_sizes:
     for j, u in enumerate(p):
@@ -321,21 +307,24 @@ if data.own:
         "log errors need a quantile that is well above zero",
     )
     own_scores = {}
-    for field, methods, count in [
-        ("quick", [*QUICK, "default"], replications),
+    for field, entered, count in [
+        ("quick", [*QUICK, "default", *yours], replications),
         ("slow", SLOW, max(replications // SLOW_SHARE, 2)),
     ]:
         cells = grid(n=sample_sizes, field=[field])
         rounds = simulate(partial(contest_on, mine), cells, replications=count, seed=seed)
-        for (n, _), found in rounds.items():
+        for (n, _), found in with_yours(rounds).items():
             truth = ht.sample_quantile(mine, p[-1])
             own_scores.setdefault(f"n = {n:,}", {}).update(
-                {m: score_ratio([log_misses(found, m, truth, -1)[:2]]) for m in methods}
+                {m: score_ratio([log_misses(found, m, truth, -1)[:2]]) for m in entered}
             )
     page.table(
         pd.DataFrame(own_scores),
         f"Error ÷ NumPy's at level {p[-1]:g} on {data.name}, with Monte Carlo errors.",
         spec=".2f",
+        name="real-data-your-population",
+        keys=["estimator", "n"],
+        at={"level": p[-1], "statistic": RATIO},
     )
 
 # %% [markdown]
@@ -412,12 +401,18 @@ fig, axes = plt.subplots(
     1, len(sample_sizes), sharey=True, squeeze=False, figsize=(7.5, 3.8), layout="constrained"
 )
 heaviness = real[[2, 3]].mean(axis=1)
-each = {}
+MARKS = {
+    "Weissman": line("Weissman", marker="^"),
+    "GPD, PWM": line("GPD, PWM", marker="s"),
+    "default": line("auto", marker="o", label="default"),
+} | {name: yours.line(name) for name in yours}
+each, numbers = {}, []
 for ax, n in zip(axes[0], sample_sizes, strict=True):
-    for method, marker in (("Weissman", "^"), ("GPD, PWM", "s"), ("default", "o")):
-        each[n, method] = pd.Series({name: relative(method, [name], n)[0] for name in POPULATIONS})
-        style = line("auto" if method == "default" else method, linestyle="", label=method)
-        ax.plot(heaviness, each[n, method].clip(upper=20), marker=marker, **style)
+    for method, style in MARKS.items():
+        ratios = {name: relative(method, [name], n) for name in POPULATIONS}
+        numbers += [(name, n, method, heaviness[name], *pair) for name, pair in ratios.items()]
+        each[n, method] = pd.Series({name: pair[0] for name, pair in ratios.items()})
+        ax.plot(heaviness, each[n, method].clip(upper=20), **style | {"linestyle": ""})
     ax.axhline(1, **line("sample", label="NumPy"))
     ax.set(title=f"n = {n:,}", xscale="log", yscale="log", xlabel="local index beyond level 0.99")
     plain_ticks(ax, [0.02, 0.05, 0.1, 0.2, 0.5], [0.25, 0.5, 1, 2, 5, 10, 20])
@@ -427,6 +422,10 @@ page.figure(
     fig,
     "One mark for each population and method. Marks below the line beat NumPy. Ratios over 20 are drawn at 20.",
     alt="The default's marks cluster a little below 1. The GPD's scatter more, and Weissman's lie mostly far above.",
+    name="real-data-by-population",
+    data=pd.DataFrame(
+        numbers, columns=["population", "n", "estimator", "local index", "value", "standard_error"]
+    ).assign(level=p[-1], statistic=RATIO),
 )
 page.glue("wins", int((each[small, "default"] < 1).sum()))
 page.glue("worst", each[small, "default"].max(), ".1f")
@@ -465,6 +464,7 @@ zones = pd.DataFrame(
             "above": f"{n * (1 - u):.3g}",
             **{method: relative(method, POPULATIONS, n, j)[0] for method in RIVALS},
             "covers": coverage(POPULATIONS, n, j)[0],
+            **{name: relative(name, POPULATIONS, n, j) for name in yours},
         }
         for n in all_sizes
         for j, u in enumerate(p)
@@ -484,7 +484,14 @@ page.table(
     zones,
     "Score ÷ NumPy's over all 31 populations, and the coverage of the default's 95% interval. The median "
     f"Monte Carlo error of a ratio is {np.median([error / mean for mean, error in spreads]):.0%} of it.",
-    spec=dict.fromkeys(RIVALS, ".2f") | {"covers": ".1%"},
+    spec=dict.fromkeys([*RIVALS, *yours], ".2f") | {"covers": ".1%"},
+    name="real-data-by-level",
+    keys=["n", "level", "estimator"],
+    at={"statistic": RATIO},
+    apart={
+        "above": {"statistic": "values above"},
+        "covers": {"estimator": "default", "statistic": "coverage"},
+    },
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -529,6 +536,8 @@ page.table(
     f"The default's 95% intervals at level {p[-1]:g}. One population's coverage has a Monte Carlo error of "
     f"about {np.sqrt(0.9 * 0.1 / replications):.0%}, so the lowest of a group errs low.",
     spec={"covers": ".1%", "lowest": ".0%", "high ÷ low": ".2f"},
+    keys=["n", "group", "statistic"],
+    at={"level": p[-1], "estimator": "default"},
 )
 steps = np.quantile(POPULATIONS["weekly incomes, 2000"], [0.99, 0.995, 0.999])
 page.claim(steps[1] < 1.1 * steps[0] and steps[2] > 2 * steps[1], "The weekly incomes jump")
@@ -554,7 +563,13 @@ detail = {
     }
     for name in POPULATIONS
 }
-page.table(pd.DataFrame(detail).T, "The default, population by population.", folded=True)
+page.table(
+    pd.DataFrame(detail).T,
+    "The default, population by population.",
+    folded=True,
+    keys=["population", "n", "statistic"],
+    at={"level": p[-1]},
+)
 
 # %% [markdown] tags=["book-settings"]
 # On average they hold. They are also wide: with samples of {glue:text}`n_small`, the upper end is typically

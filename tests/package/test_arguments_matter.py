@@ -213,7 +213,8 @@ ELSEWHERE = {
     ("simulate", "jobs"): "it must not change the result: test_study.py",
     "main": "test_build.py and test_estimate_and_report.py",
     "describe_warnings": "test_warning_kinds.py",
-    "sweep": "test_coursework.py",
+    "sweep": "test_coursework.py and test_own_pages.py",
+    **dict.fromkeys(["contest", "attempt", "population"], "test_contest.py"),
     **{
         ("ProblemSet.check", name): "test_own_work.py"
         for name in ("hidden_cases", "from_scratch", "may_use", "without", "builds_on")
@@ -229,7 +230,7 @@ ELSEWHERE = {
 
 def cases():
     for name, function in callables().items():
-        if name not in ELSEWHERE and not name.startswith("Page."):
+        if name not in ELSEWHERE and not name.startswith(("Page.", "Newcomers")):
             for p in parameters(function):
                 if (
                     name,

@@ -41,7 +41,7 @@ LAWS = [
     ["mixture(0.7, lognormal(), lomax(0.8))"],
 ]
 DRAWS = range(2 + len(DATA))
-_LEFT_ALONE = ("column", "reading", "file", "distributions")
+_LEFT_ALONE = ("column", "reading", "file", "distributions", "estimators")
 _NOT_A_NUMBER = re.compile(r"\bnan\b|np\.float64")
 
 

@@ -13,7 +13,7 @@ MODULES = [
     for suffix in (
         *("", ".quantiles", ".risk", ".smoothing", ".tails", ".study", ".study.laws"),
         *(".study.datasets", ".study.diagnostics", ".study.coursework", ".study.findings"),
-        *(".app", ".app.cli", ".app.sweeps"),
+        *(".study.methods", ".app", ".app.cli", ".app.sweeps"),
     )
 ]
 

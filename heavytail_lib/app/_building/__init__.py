@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING
 from ..._faces import on_first_use
 
 if TYPE_CHECKING:
-    from .dependencies import files_digest, library_files, versions
-    from .execution import Executor, end_kernel, record_of, short_folder
+    from .dependencies import files_digest, fingerprint, library_files, versions
+    from .execution import Executor, checked_values, end_kernel, record_of, short_folder
     from .notebook_pairs import read_page
+    from .own_pages import find_page
+    from .passages import failures_of
+    from .results import as_frame, frame_csv, numbers_of
     from .single_pages import describe_pages, rewrite_reference, run
     from .whole_book import CACHE, PDF, Pages, build
 else:

@@ -25,7 +25,18 @@ from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from traitlets.config import Config
 
-from ...study import Record, has_own_data, root
+from ...study import (
+    COPY_SETTING,
+    ESTIMATORS,
+    EXPORT_SETTING,
+    Record,
+    has_own_data,
+    is_copy,
+    page_path,
+    resolve,
+    root,
+    split_entry,
+)
 from .._errors import CommandError
 from .dependencies import fingerprint
 from .passages import adapt, runnable
@@ -35,6 +46,13 @@ _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 # By default glibc gives each large array back to the system, which can double a simulation's time.
 KEEP_FREED_MEMORY = {"MALLOC_TRIM_THRESHOLD_": "100000000", "MALLOC_MMAP_THRESHOLD_": "30000000"}
 _LONGEST_SOCKET_FOLDER = 75  # bytes; with our own names added, a path must fit in about 100
+# A reader's own notebook need not end with page.finish().
+_NO_STAMP: dict[str, Any] = {
+    "record": '{"numbers": [], "cells": []}',
+    "false_claims": [],
+    "changes": [],
+}
+_NO_STAMP |= {"off_design": False, "withheld": False}
 
 
 def stamp_of(notebook: NotebookNode) -> dict[str, Any] | None:
@@ -45,17 +63,31 @@ def stamp_of(notebook: NotebookNode) -> dict[str, Any] | None:
 
 
 def record_of(notebook: NotebookNode) -> Record:
-    return json.loads((stamp_of(notebook) or {})["record"])
+    return json.loads((stamp_of(notebook) or _NO_STAMP)["record"])
 
 
-def with_full_path(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Return parameters whose ``file`` can be found from any folder, or refuse a missing one."""
-    if not values.get("file"):
-        return dict(values)
-    path = Path(values["file"]).expanduser().absolute()
-    if not path.is_file():
-        raise CommandError(f"there is no file {path}")
-    return {**values, "file": str(path)}
+def with_full_path(values: Mapping[str, Any], folder: Path = Path()) -> dict[str, Any]:
+    """Return parameters whose files can be found from any folder, or refuse a missing one."""
+
+    def found(name: str | Path) -> Path:
+        path = (folder / Path(name).expanduser()).absolute()
+        if not path.is_file():
+            raise CommandError(f"there is no file {path}")
+        return path
+
+    full = dict(values)
+    if values.get("file"):
+        full["file"] = str(found(values["file"]))
+    if entries := [split_entry(entry) for entry in values.get(ESTIMATORS, [])]:
+        full[ESTIMATORS] = list(dict.fromkeys(f"{found(file)}:{name}" for file, name in entries))
+    return full
+
+
+def checked_values(page: str, given: Mapping[str, Any], profile: str) -> dict[str, Any]:
+    """Return all of a run's parameters. A file that the page itself names is sought beside it."""
+    values = resolve(page, given, profile)
+    values |= with_full_path({name: values[name] for name in given})
+    return with_full_path(values, page_path(page).parent)
 
 
 @dataclass
@@ -77,6 +109,8 @@ class Executor:
             "MPLCONFIGDIR": str(self.work / "matplotlib"),
             "HEAVYTAIL_SOURCES": str(root().absolute()),
             "HEAVYTAIL_SCHEDULER": self.scheduler or "",
+            # A page may run other pages, which must not take these from it.
+            **dict.fromkeys([COPY_SETTING, EXPORT_SETTING], ""),
         }
 
     def execute(
@@ -96,6 +130,7 @@ class Executor:
         environment = self.environment() | {
             "HEAVYTAIL_JOBS": str(jobs),
             "HEAVYTAIL_CHECKPOINTS": str(checkpoints),
+            **({COPY_SETTING: page, "PYTHONSAFEPATH": "1"} if is_copy(page) else {}),
             **(settings or {}),
         }
         # On the main thread nbclient would take over the signals, and print its own traceback.
@@ -107,10 +142,10 @@ class Executor:
             except KeyboardInterrupt:
                 self.stop()
                 raise
-        if (stamp := stamp_of(executed)) is None:
+        if (stamp := stamp_of(executed)) is None and not is_copy(page):
             raise CommandError(f"{page} failed: it ended without its checks, page.finish()")
         shutil.rmtree(checkpoints, ignore_errors=True)
-        adapt(_for_readers(executed), stamp, has_own_data(values))
+        adapt(_for_readers(executed), stamp or _NO_STAMP, has_own_data(values))
         return executed
 
     def stop(self) -> None:
@@ -178,7 +213,8 @@ class Executor:
                 if executor._stopped:
                     raise DeadKernelError
                 quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-                await super().start_kernel(**options | quiet, env=environment, cwd=str(scratch))
+                folder = os.path.dirname(environment[COPY_SETTING]) or str(scratch)
+                await super().start_kernel(**options | quiet, env=environment, cwd=folder)
                 started.append(self.provisioner.process)  # type: ignore[union-attr]
                 executor._kernels.update(started)
                 if executor._stopped:  # while this one was starting

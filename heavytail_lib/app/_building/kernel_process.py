@@ -43,6 +43,9 @@ def main() -> None:
         threading.Thread(target=end_with, args=(parent,), daemon=True).start()
     if log := os.environ.get("HEAVYTAIL_READS"):
         note_reads(os.environ["HEAVYTAIL_SOURCES"], log)
+    if copy := os.environ.get("HEAVYTAIL_COPY"):
+        # Last, so that a reader's modules are found, and none takes the place of a library.
+        sys.path.append(os.path.dirname(copy))
     from ipykernel.kernelapp import launch_new_instance
 
     launch_new_instance()

@@ -6,7 +6,8 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 
-from ...study import page_path
+from ...study import is_copy, page_path
+from .._errors import CommandError
 
 KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
@@ -33,8 +34,20 @@ def _newer(page: str) -> Path:
 
 
 def read_page(page: str) -> NotebookNode:
-    """Return a page from the newer file of its pair, as Jupytext would."""
-    return tidy(jupytext.read(_newer(page)))
+    """Return a page from the newer file of its pair, as Jupytext would, or a reader's own file."""
+    if not is_copy(page):
+        return tidy(jupytext.read(_newer(page)))
+    try:
+        notebook = tidy(jupytext.read(page))
+    except (ValueError, LookupError, AttributeError, nbformat.ValidationError) as error:
+        raise CommandError(f"{page} cannot be read as a notebook: {error}") from None
+    if not notebook.cells:
+        raise CommandError(f"{page} has no cells")
+    # Papermill's own output keeps the values of its run, which would override the new ones.
+    notebook.cells = [
+        c for c in notebook.cells if "injected-parameters" not in c.metadata.get("tags", [])
+    ]
+    return notebook
 
 
 def synchronise(page: str) -> None:

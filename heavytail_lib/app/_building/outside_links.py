@@ -15,8 +15,8 @@ def name_references(markdown: str, page: str) -> str:
 
     def in_words(role: re.Match[str]) -> str:
         kind, words, label = role.groups()
-        defines = re.compile(rf'(:label: |\(|name="){re.escape(label)}(\)|"|$)', re.M)
-        for other in sorted(page_names(), key=lambda name: name != page):
+        defines = re.compile(rf'(:label: |\(|name=\\?"){re.escape(label)}(\)|\\?"|\\n|$)', re.M)
+        for other in dict.fromkeys([page, *page_names()]):
             if defines.search(source := page_path(other).read_text("utf-8")):
                 if other == page:
                     return role[0]

@@ -17,6 +17,7 @@ from nbformat import NotebookNode
 from ...study import NOTICE_KEY, has_own_data, notice_box
 
 BOOK_DATA, BOOK_SETTINGS, VERDICT = "book-data", "book-settings", "verdict"
+_UNSEEN = {"scrapbook", "heavytail"}  # in the metadata of glued values, and of the stamp
 _GLUE = re.compile(r"( ?)\{glue:text\}`([^`]+)`")
 _FENCE = re.compile(r"`{3,}|:{3,}|\$\$")
 _STRUCTURE = re.compile(r"#+ |\(.*\)=$|`{3,}|:{3,}")
@@ -41,6 +42,13 @@ def runnable(notebook: NotebookNode, values: Mapping[str, Any]) -> NotebookNode:
 
 def notices_of(cell: NotebookNode) -> list[dict[str, Any]]:
     return [notice for output in cell.get("outputs", []) if (notice := _notice(output))]
+
+
+def failures_of(notebook: NotebookNode) -> list[str]:
+    """Return what a page says of the reader's estimators that failed."""
+    notices = [notice for cell in notebook.cells for notice in notices_of(cell)]
+    lines = [line for notice in notices if notice["kind"] == "failed" for line in notice["lines"]]
+    return list(dict.fromkeys(lines))
 
 
 def adapt(notebook: NotebookNode, stamp: Mapping[str, Any], own_data: bool) -> None:
@@ -121,7 +129,7 @@ def _gather_notices(cell: NotebookNode) -> None:
     outputs = [output for output in cell.outputs if not _notice(output)]
     if hidden and kinds:
         cell.metadata.tags = [t.replace("remove-cell", "remove-input") for t in _tags(cell)]
-        outputs = [output for output in outputs if output.get("metadata")]  # glue, and the stamp
+        outputs = [output for output in outputs if _UNSEEN & set(output.get("metadata", {}))]
     for kind, found in kinds.items():
         lines = list(dict.fromkeys(line for notice in found for line in notice["lines"]))
         foreseen = all(notice.get("foreseen", True) for notice in found)

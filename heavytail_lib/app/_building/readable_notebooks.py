@@ -106,7 +106,7 @@ def _with_values_in_place(cells: list[NotebookNode]) -> list[NotebookNode]:
         return cells
     values, lines = dict(_assignments(injected.source)), declared.source.encode().split(b"\n")
     for name, default in reversed(_assignments(declared.source)):
-        if ast.literal_eval(value := values[name]) != ast.literal_eval(default):
+        if name in values and ast.literal_eval(value := values[name]) != ast.literal_eval(default):
             first, last = default.lineno - 1, (default.end_lineno or 1) - 1
             before, after = (
                 lines[first][: default.col_offset],

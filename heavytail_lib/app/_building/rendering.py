@@ -13,7 +13,7 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
-from ...study import root
+from ...study import page_path, root
 from .._errors import CommandError
 from .._publishing import read_tree
 from .outside_links import name_references, unlink
@@ -97,7 +97,7 @@ def render_page(
     page: str, notebook: NotebookNode, work: Path, environment: Mapping[str, str]
 ) -> tuple[dict[str, bytes], list[str]]:
     """Return one page as a small book of its own, with the notebook beside it."""
-    stem = page.split("/")[1]
+    stem = page_path(page).stem
     sources = {
         name: content
         for name, content in book_sources({}).items()
@@ -111,7 +111,7 @@ def render_page(
         references = "## References\n\n```{bibliography}\n```"
         shown.cells.append(nbformat.v4.new_markdown_cell(references))
     sources[f"{stem}.ipynb"] = nbformat.writes(shown).encode()
-    sources["_toc.yml"] = f"format: jb-book\nroot: {stem}\n".encode()
+    sources["_toc.yml"] = yaml.safe_dump({"format": "jb-book", "root": f"{stem}.ipynb"}).encode()
     files, warnings = render(sources, work, environment)
     files[f"{stem}.ipynb"] = files[f"_sources/{stem}.ipynb"]
     files[f"{stem}.html"] = unlink(files[f"{stem}.html"].decode()).encode()

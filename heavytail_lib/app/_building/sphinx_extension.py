@@ -1,4 +1,4 @@
-"""A Sphinx extension: formulas in outputs, a download link on each page, and the versions used."""
+"""A Sphinx extension: formulas in outputs, the links to downloads, and the versions used."""
 
 import html
 import platform
@@ -13,7 +13,9 @@ from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
 
 from ... import __version__, quantiles, risk, smoothing, tails
+from ...study import book_records, replication_csv
 
+_SCOREBOARD = "notebooks/findings/scoreboard"
 _PACKAGES = "numpy scipy pandas matplotlib arch joblib papermill jupytext jupyter-book"
 
 
@@ -67,11 +69,22 @@ def _drop_unused_assets(app: Sphinx, error: Exception | None) -> None:
         path.write_text(unused.sub("", path.read_text("utf-8")), "utf-8")
 
 
+def _offer_replication(app: Sphinx, error: Exception | None) -> None:
+    """Write the file that the scoreboard links: this build's, or else the reference run's."""
+    if _SCOREBOARD in app.env.found_docs:
+        built = Path(app.srcdir, "replication.csv")
+        table = (
+            built.read_bytes() if built.exists() else replication_csv(book_records()[0]).encode()
+        )
+        Path(app.outdir, built.name).write_bytes(table)
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     # Sphinx loads MathJax only where it sees a formula, and it does not look inside outputs.
     app.set_html_assets_policy("always")
     app.add_directive("build-versions", _Versions)
     app.connect("doctree-resolved", _add_download)
     app.connect("missing-reference", _link_across_packages)
+    app.connect("build-finished", _offer_replication)
     app.connect("build-finished", _drop_unused_assets)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -85,12 +85,13 @@ class _Build:
         self.execute(summaries, at_once=self.jobs, records=json.dumps(records))
 
         sources = book_sources(edit({page: self.done[page] for page in self.pages}), settings)
+        sources["replication.csv"] = replication_csv(records).encode()
         rendered = self.rendered(sources)
         files = {f"html/{name}": content for name, content in rendered.items()}
         if browser:
             print("Printing the book", flush=True)
             files[PDF] = book_pdf(rendered, browser, self.executor.work)
-        files["replication.csv"] = replication_csv(records).encode()
+        files["replication.csv"] = sources["replication.csv"]
         publish(self.out, files, replaceable="html/" if plain else None)
 
     def execute(self, pages: list[str], at_once: int, records: str = "") -> None:

@@ -18,7 +18,7 @@ from .._building import files_digest, library_files, versions
 from .._errors import CommandError
 from .._publishing import is_ours, publish, refuse_foreign
 from .handouts import addressed
-from .mark_sheets import Marked, WrittenSheet, as_csv
+from .mark_sheets import Marked, WrittenSheet, as_sheet
 from .marking_pages import feedback_page, formula_scripts, written_page
 from .results import Result, questions_of, result_of
 from .set_files import read_set, set_sources
@@ -212,7 +212,7 @@ def _write(
         own = [copy for copy in marked if copy.student == student]
         files[f"feedback/{student}.html"] = feedback_page(student, own)
     rows = [copy.row() for copy in marked]
-    files[table] = as_csv(list(rows[0]), rows)
+    files[table] = as_sheet(list(rows[0]), rows)
     sheet.save()
     publish(beside, files)
     troubled = sum(copy.result.status != "marked" for copy in marked)

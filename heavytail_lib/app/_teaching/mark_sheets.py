@@ -1,8 +1,6 @@
 """The two tables: the marks, and the sheet on which an instructor marks the written answers."""
 
-import csv
 import hashlib
-import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,30 +9,17 @@ from pathlib import Path
 from ...study import write_whole
 from .._errors import CommandError
 from .._reading import read_texts
+from .._spreadsheets import FORMULA_STARTS, as_csv
 from .results import Question, Questions, Result
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _SHEET = ("key", "student", "question", "marks", "out_of", "comment", "version", "answer")
 _MOST_ANSWER = 300  # characters; the pages have the whole of it
 
 Row = dict[str, str]
 
 
-def as_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
-    """Return a table in which no text can be taken for a formula."""
-    stream = io.StringIO()
-    writer = csv.writer(stream)
-    writer.writerow(columns)
-    writer.writerows([_as_text(row[name]) for name in columns] for row in rows)
-    text = stream.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")  # as Excel needs
-
-
-def _as_text(value: object) -> str:
-    if isinstance(value, int | float):
-        return f"{value:g}"
-    text = "".join(letter if letter.isprintable() else " " for letter in str(value))
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+def as_sheet(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> bytes:
+    return as_csv([columns, *([row[name] for name in columns] for row in rows)])
 
 
 def _version(answer: str) -> str:
@@ -96,7 +81,7 @@ class WrittenSheet:
                 "answer": " ".join(answer.split())[:_MOST_ANSWER],
             }
         comment = old["comment"]
-        comment = comment[1:] if comment[:1] == "'" and comment[1:2] in _FORMULA_STARTS else comment
+        comment = comment[1:] if comment[:1] == "'" and comment[1:2] in FORMULA_STARTS else comment
         return WrittenMark(0 if marks is None and not answer else marks, comment, changed)
 
     def save(self) -> None:
@@ -107,7 +92,7 @@ class WrittenSheet:
             before = self.path.read_bytes()
             name = f"written-{hashlib.sha256(before).hexdigest()[:8]}.csv"
             write_whole(self.path.parent / "earlier" / name, before)
-        write_whole(self.path, as_csv(_SHEET, (self.rows[key] for key in sorted(self.rows))))
+        write_whole(self.path, as_sheet(_SHEET, (self.rows[key] for key in sorted(self.rows))))
 
 
 def _number(text: str) -> float:

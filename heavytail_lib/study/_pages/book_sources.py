@@ -28,8 +28,15 @@ def book_pages() -> list[str]:
     return re.findall(r"(?:root|file): notebooks/(\S+)", contents)
 
 
+def is_copy(name: str) -> bool:
+    """Say whether a page is a reader's own. Its name is then the full path of its file."""
+    return os.path.isabs(name) and name.endswith((".py", ".ipynb"))
+
+
 def page_path(name: str) -> Path:
     """Return the page's script, or refuse a name that is not a page."""
+    if is_copy(name):
+        return Path(name)
     path = root() / "notebooks" / f"{name}.py"
     # Listing the pages would make the caller depend on all of their names.
     if not (re.fullmatch(r"[\w-][\w .-]*/[\w .-]+", name) and path.is_file()):

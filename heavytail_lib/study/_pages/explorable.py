@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
+from .exports import Row, key_name
 from .markup import number
 
 Draw = Callable[..., Mapping[str, float]]
@@ -42,8 +43,11 @@ def frames(
     sliders: Mapping[str, ArrayLike],
     start: Sequence[float],
     spec: str,
-) -> tuple[str, Mapping[str, float]]:
-    """Return the JSON and the readings at the start, and leave the figure drawn at the start."""
+) -> tuple[str, Mapping[str, float], list[Row]]:
+    """Return the JSON, the readings at the start, and all of them as rows with keys.
+
+    The figure is left drawn at the start.
+    """
     grids = {name: np.ravel(values).tolist() for name, values in sliders.items()}
     if len(start) != len(grids):
         raise ValueError(f"start has {len(start)} value(s) for {len(grids)} slider(s)")
@@ -68,8 +72,11 @@ def frames(
             ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
         line.remove()
     grid: dict[str, Any] = {"fixed": [stored(line) for line in fixed], "frames": []}
+    rows = []
     for values in itertools.product(*grids.values()):
         readings, added = drawn(values)
+        setting = dict(zip(map(key_name, grids), values, strict=True))
+        rows += [setting | {"statistic": name, "value": v} for name, v in readings.items()]
         shown = {name: _text(value, spec) for name, value in readings.items()}
         grid["frames"].append({"lines": [stored(line) for line in added], "readings": shown})
         for line in added:
@@ -83,7 +90,7 @@ def frames(
     readings = draw(*first)
     _finish_still(fig, [(c["name"], c["values"][c["start"]]) for c in grid["controls"]])
     # A "<" in a label must not be able to close the script that holds this.
-    return json.dumps(grid, separators=(",", ":")).replace("<", r"\u003c"), readings
+    return json.dumps(grid, separators=(",", ":")).replace("<", r"\u003c"), readings, rows
 
 
 def _finish_still(fig: Figure, settings: list[tuple[str, str]]) -> None:

@@ -46,7 +46,7 @@ class Ledger:
 
     def check(self, strict: bool) -> str:
         """Return a sentence on how the run compares with the reference, or raise if ``strict``."""
-        if os.environ.get("HEAVYTAIL_REWRITE"):
+        if os.environ.get("HEAVYTAIL_REWRITE") or self.settings.copy:
             return ""
         page, compared, problems = self.settings.page, "", []
         if self.settings.profile:

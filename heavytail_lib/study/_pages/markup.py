@@ -14,10 +14,26 @@ from IPython.display import display
 from .verdicts import SYMBOLS
 
 _SHORT_LABEL, _SENTENCE = 15, 60  # characters
+_DITTO = '<th class="words short ditto"></th>'  # the same label as in the row above
 
 
 class Markup(str):
     """HTML that `text` must leave as it is."""
+
+
+class Number(Markup):
+    """A number as a table shows it, with the value behind it. ``name`` is the ledger's for it."""
+
+    value: float
+    standard_error: float | None
+    name: str | None
+
+    def __new__(
+        cls, shown: str, value: float, standard_error: float | None = None, name: str | None = None
+    ) -> "Number":
+        number = super().__new__(cls, shown)
+        number.value, number.standard_error, number.name = value, standard_error, name
+        return number
 
 
 def show(markup: str, **metadata: Any) -> None:
@@ -38,8 +54,20 @@ def literal(value: Any) -> Markup:
     return Markup(f'<span class="tex2jax_ignore mathjax_ignore">{html.escape(str(value))}</span>')
 
 
+def bare(value: Any) -> str:
+    """Return the words of a label or a cell, without what only sets their look."""
+    if isinstance(value, Markup):
+        return html.unescape(re.sub(r"<[^>]*>", "", value)).replace("\xa0", " ")
+    words = re.sub(r"(?<!\\)\$([^$]+)\$", r"\1", str(value))
+    return re.sub(r"`([^`]+)`", r"\1", words).replace(r"\$", "$")
+
+
+def slug(words: str) -> str:
+    return re.sub(r"\W+", "-", words.lower()).strip("-")
+
+
 def anchor(label: str) -> str:
-    return "paper-" + re.sub(r"\W+", "-", label.lower()).strip("-")
+    return f"paper-{slug(label)}"
 
 
 def badge(verdict: str, shown: str | None = None) -> Markup:
@@ -110,8 +138,12 @@ def table(
     label: str | None = None,
     folded: bool = False,
     name: str = "",
+    stem: str = "",
 ) -> str:
-    """Return a frame of text as a table. An index without names is left out."""
+    """Return a frame of text as a table. An index without names is left out.
+
+    With a ``stem``, the book offers the table as files of that name, which it makes from the HTML.
+    """
     stubs = list(frame.index.names) if any(frame.index.names) else []
     if not stubs and not pd.api.types.is_integer_dtype(frame.index):
         stubs = [None] * frame.index.nlevels
@@ -132,17 +164,17 @@ def table(
     for index, row in zip(frame.index, frame.to_numpy(), strict=True):
         path = _path(index)
         fresh = [path[: i + 1] != previous[: i + 1] for i in range(len(stubs))]
-        labels = [_label(path[i]) if fresh[i] else "" for i in range(len(stubs))]
-        cells = [_stub(label) for label in labels]
+        cells = [_stub(_label(path[i])) if fresh[i] else _DITTO for i in range(len(stubs))]
         for value, words, column in zip(row, wordy, names, strict=True):
             attributes = ' class="words"' if words else ""
             if cards:
                 attributes += f' data-column="{column}"'
-            cells.append(f"<td{attributes}>{text(value)}</td>")
+            cells.append(f"<td{attributes}{_behind(value)}>{text(value)}</td>")
         starts_group = len(stubs) > 1 and fresh[-2]
         body.append(('<tr class="group">' if starts_group else "<tr>") + "".join(cells) + "</tr>")
         previous = path
     target, title = _titled(caption, label, name)
+    target += f' data-file="{stem}"' if stem else ""
     style = "ht-table cards" if cards else "ht-table"
     grid = (
         f'<div class="ht-scroll" tabindex="0"><table class="{style}">'
@@ -163,6 +195,15 @@ def box(kind: str, title: str, paragraphs: Iterable[str], target: str | None = N
         f'<div class="admonition {kind} ht-box"{where} style="{style}">'
         f'<p class="admonition-title" style="font-weight:600">{text(title)}</p>{inside}</div>'
     )
+
+
+def _behind(cell: Any) -> str:
+    """Return the attributes that keep a number's digits for the table's CSV."""
+    if not isinstance(cell, Number):
+        return ""
+    parts = {"value": cell.value, "error": cell.standard_error}
+    known = {part: v for part, v in parts.items() if v is not None and not math.isnan(v)}
+    return "".join(f' data-{part}="{value:.12g}"' for part, value in known.items())
 
 
 def _stub(label: Any) -> str:
@@ -201,13 +242,15 @@ def comparison(
         row, column = (tuple(names.get(cell[k], cell[k]) for k in keys) for keys in (rows, columns))
         printed = cell["printed"] if isinstance(cell["printed"], str) else None
         digits = len(printed.partition(".")[2]) if printed else 4
-        error = html.escape(f"standard error {number(cell['standard_error'], '.2g')}")
+        ours, error, slipped = cell["ours"], cell["standard_error"], cell["as_printed"]
+        mine = f'<span title="standard error {number(error, ".2g")}">{_short(ours, digits)}</span>'
+        if not printed and error > 0:  # with no printed value to lead the eye, there is room
+            digits = max(0, 1 - math.floor(math.log10(error))) if math.isfinite(error) else digits
+            mine = f"{_short(ours, digits)} ± {_short(error, digits)}"
         lines = {
-            "printed": badge(cell["verdict"], printed) if printed else "",
-            "ours": Markup(f'<span title="{error}">{_short(cell["ours"], digits)}</span>'),
-            "as printed": ""
-            if math.isnan(cell["as_printed"])
-            else _short(cell["as_printed"], digits),
+            "printed": Number(badge(cell["verdict"], printed), float(printed)) if printed else "",
+            "ours": Number(mine, ours, error),
+            "as printed": "" if math.isnan(slipped) else Number(_short(slipped, digits), slipped),
         }
         for name, shown in lines.items():
             grid.setdefault((*row, name), {})[column] = shown

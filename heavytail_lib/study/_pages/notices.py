@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import Any
 
 from . import markup
+from .parameters import ESTIMATORS
 
 NOTICE_KEY = "heavytail_notice"  # in an output's metadata: {"kind": ..., "lines": [...]}
 _TITLES = {
@@ -13,6 +14,7 @@ _TITLES = {
     "false": "True at the book's settings, but not at yours",
     "refused": "This step cannot be taken",
     "skipped": "Left out",
+    "failed": "An estimator of yours failed",
     "warning": "A caution at your settings",
 }
 
@@ -32,6 +34,10 @@ def changes(changed: Mapping[str, Any], book: Mapping[str, Any]) -> list[str]:
     """Return a sentence for each parameter that is not the book's."""
     lines = []
     for name, value in changed.items():
+        if name == ESTIMATORS:
+            entries = ", ".join(PurePath(entry).name for entry in value)
+            lines.append(f"Your estimators join the page's own: {entries}.")
+            continue
         now = PurePath(value).name if name == "file" else json.dumps(value, ensure_ascii=False)
         then = json.dumps(book[name], ensure_ascii=False)
         unset = book[name] in ("", None)

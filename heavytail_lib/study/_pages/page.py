@@ -1,11 +1,11 @@
 """The object through which a page takes its parameters, shows its results and checks them."""
 
 import json
-from collections.abc import Callable, Hashable, Mapping, MutableMapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, MutableMapping, Sequence
+from itertools import chain
 from numbers import Real
 from typing import Any
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython.display import display
@@ -13,12 +13,17 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from ..._checks import check_choice
+from .._simulation.estimator_files import EstimatorFile
 from ..laws import Law
-from . import explorable, judgements, markup, notices
+from . import explorable, exports, judgements, markup, notices
 from .about import about_box
-from .figure_style import apply_style, thin_log_labels
+from .exhibits import Exhibits
+from .figure_exports import drawn_rows
+from .figure_style import apply_style
 from .ledger import Ledger, plain
+from .newcomers import Newcomers
 from .own_laws import choose_laws
+from .parameters import ESTIMATORS, split_entry
 from .settings import Settings
 from .slips import Slip
 from .verdicts import SYMBOLS, account, judge, printed_numbers
@@ -58,6 +63,9 @@ class Page:
         self._ledger = Ledger(self._settings)
         self._paper = paper
         self._tables: dict[str, int] = {}
+        self._exhibits = Exhibits()
+        entries = self._settings.values.get(ESTIMATORS, [])
+        self._entered = [EstimatorFile(*split_entry(entry)) for entry in entries]
         self._withheld = False  # a verdict, because the run is off the paper's design
         apply_style()
         if changes := self._settings.changes:
@@ -73,6 +81,22 @@ class Page:
         found = choose_laws(self._settings.values.get("distributions", named), named, needs)
         self.need(bool(found), "no law is left to simulate")
         return found
+
+    def newcomers(
+        self, taken: Iterable[str], *, positive: bool = False, stand_in: bool = True
+    ) -> Newcomers:
+        """Return the estimators that the parameter ``estimators`` names.
+
+        Parameters
+        ----------
+        taken : iterable of str
+            The names of the page's own. A newcomer with such a name gets "(yours)" after it.
+        positive : bool
+            Whether an estimate must be positive, as for a log error, or else counts as a failure.
+        stand_in : bool
+            Whether NumPy's quantile takes the place of a failure. If not, it is NaN.
+        """
+        return Newcomers(self._entered, taken, positive, stand_in)
 
     def need(self, holds: ArrayLike, reason: str) -> None:
         """End a cell that cannot take the reader's data or settings, with this reason.
@@ -101,7 +125,14 @@ class Page:
             else self._ledger.number(name, value, spec, standard_error)
         )
         scrap = {"name": name, "mime_prefix": _GLUE}
-        display({_GLUE + "text/plain": repr(shown)}, raw=True, metadata={"scrapbook": scrap})
+        if name == "data":
+            self._exhibits.data_name = shown
+        number = {"name": name, "value": value, "standard_error": standard_error}
+        numbers = exports.text_rows(value) if isinstance(value, str) else [number]
+        metadata = exports.packed("text", ({"statistic": name} | row for row in numbers))
+        display(
+            {_GLUE + "text/plain": repr(shown)}, raw=True, metadata={"scrapbook": scrap} | metadata
+        )
 
     def record(
         self,
@@ -151,14 +182,17 @@ class Page:
         label: str | None = None,
         lesson: str = "",
         name: str = "",
+        data: pd.DataFrame | None = None,
     ) -> None:
         """Show a figure. A ``label`` such as ``"Figure 2"`` names the paper's own.
 
         A ``lesson`` ends the caption with what is to be seen at the book's settings. At any others
         it is left out, and the caption stands in for ``alt``. With a ``name``, the prose can write
-        ``{numref}`name```.
+        ``{numref}`name```. ``data`` has its numbers for ``results.csv``, with a column for each
+        key, ``value`` and any ``standard_error``. Without it, they are read from what was drawn.
         """
-        self._picture(fig, caption, alt, label, lesson, name)
+        rows = drawn_rows(fig) if data is None else exports.frame_rows(data)
+        self._picture(fig, caption, rows, alt, label, lesson, name)
 
     def explore(
         self,
@@ -189,15 +223,16 @@ class Page:
         caption, alt, spec, lesson, name
             As for `figure` and `table`.
         """
-        frames, readings = explorable.frames(fig, draw, sliders, start, spec)
+        frames, readings, rows = explorable.frames(fig, draw, sliders, start, spec)
         for reading, value in readings.items():
             self._ledger.number(f"{name or caption}: {reading}", value, spec, None)
-        self._picture(fig, caption, alt, None, lesson, name, frames)
+        self._picture(fig, caption, chain(rows, drawn_rows(fig)), alt, None, lesson, name, frames)
 
     def _picture(
         self,
         fig: Figure,
         caption: str,
+        rows: Iterable[exports.Row],
         alt: str,
         label: str | None,
         lesson: str,
@@ -205,10 +240,9 @@ class Page:
         frames: str = "",
     ) -> None:
         alt = caption.replace("$", "") if lesson and self._settings.off_design else alt
-        caption = self._caption(caption, lesson)
-        thin_log_labels(fig)
-        markup.show(markup.figure(fig, caption, alt, self._exhibit(label, caption), name, frames))
-        plt.close(fig)
+        stem, caption = self._exhibits.stem(caption, label, name), self._caption(caption, lesson)
+        label = self._exhibit(label, caption)
+        self._exhibits.figure(stem, fig, caption, rows, alt, label, name, frames)
 
     def table(
         self,
@@ -220,29 +254,46 @@ class Page:
         folded: bool = False,
         lesson: str = "",
         name: str = "",
+        keys: Sequence[str] = (),
+        at: Mapping[str, object] | None = None,
+        names: Mapping[Hashable, str] | None = None,
+        apart: Mapping[Hashable, Mapping[str, object]] | None = None,
     ) -> None:
         """Show a table and hold its numbers to the reference.
 
         ``spec`` formats floats, for all columns or by column. A ``(value, standard error)`` pair
         is shown as value ± error. ``lesson`` and ``name`` are as for `figure`.
+
+        The rest label its numbers in ``results.csv``. ``keys`` has a key for each level of the
+        index and then of the columns, by default their own names. ``at`` has the keys that are the
+        same in every cell. ``names`` maps keys to the words that the labels show for them.
+        ``apart`` gives the keys of any column that is not of the same kind as the others.
         """
-        caption = self._caption(caption, lesson)
+        if keys and len(keys) != (levels := frame.index.nlevels + frame.columns.nlevels):
+            raise ValueError(f"keys has {len(keys)} name(s) for {levels} levels of labels")
+        stem, caption = self._exhibits.stem(caption, label, name), self._caption(caption, lesson)
         position = self._tables.setdefault(caption, len(self._tables) + 1)
 
         def cell(value: Any, row: int, column: int) -> Any:
             form = spec if isinstance(spec, str) else spec.get(frame.columns[column], ".3g")
             key = f"table {position}, row {row + 1}, column {column + 1}"
-            if isinstance(value, tuple):
-                error = markup.number(value[1], ".2g" if form.endswith("g") else form)
-                return f"{self._ledger.number(key, value[0], form, value[1])} ± {error}"
             if isinstance(value, bool | np.bool_):
                 return "yes" if value else "no"
-            return self._ledger.number(key, value, form, None) if isinstance(value, Real) else value
+            if not isinstance(value, tuple | Real):
+                return value
+            value, error = value if isinstance(value, tuple) else (value, None)
+            words = self._ledger.number(key, value, form, error)
+            if error is not None and not np.isnan(value):
+                words += f" ± {markup.number(error, '.2g' if form.endswith('g') else form)}"
+            return markup.Number(words, value, error, key)
 
         rows = frame.itertuples(index=False, name=None)
         body = [[cell(value, i, j) for j, value in enumerate(row)] for i, row in enumerate(rows)]
         shown = pd.DataFrame(body, index=frame.index, columns=frame.columns, dtype=object)
-        markup.show(markup.table(shown, caption, self._exhibit(label, caption), folded, name))
+        numbers = exports.table_rows(shown, keys, at, names, apart)
+        self._exhibits.table(
+            stem, shown, caption, numbers, self._exhibit(label, caption), folded, name
+        )
 
     def notes(self, title: str, lines: Sequence[str], *, kind: str = "note") -> None:
         """Show lines of plain text in a box. Nothing in them is read as markup or as a formula."""
@@ -310,7 +361,7 @@ class Page:
     def slips_table(self, caption: str = "The readings, and how far each is confirmed.") -> None:
         """Show how each slip given to `compare` was found, and its test on held-out cells."""
         if slips := self._ledger.entries("slips"):
-            markup.show(markup.table(judgements.slips_frame(slips), caption))
+            self._exhibits.words(judgements.slips_frame(slips), caption, "readings")
 
     def printed_table(
         self,
@@ -328,9 +379,13 @@ class Page:
         ``rows`` and ``columns`` name key columns, and ``names`` maps keys to the words to show.
         """
         if len(cells):
+            stem = self._exhibits.stem(caption, label)
             label = None if self._settings.off_design and not cells["verdict"].any() else label
             frame = markup.comparison(cells, list(rows), list(columns), dict(names or {}))
-            markup.show(markup.table(frame, caption, self._exhibit(label, caption), folded))
+            numbers = map(exports.cell_row, cells.to_dict("records"))
+            self._exhibits.table(
+                stem, frame, caption, numbers, self._exhibit(label, caption), folded
+            )
 
     def finding(self, where: str, claim: str, verdict: str, evidence: str) -> None:
         """Put a claim that the paper makes in words on the scoreboard, with a computed verdict.
@@ -353,11 +408,11 @@ class Page:
     def findings_table(self, caption: str = "The paper's claims, measured.") -> None:
         """Show the findings and the remarks so far."""
         if findings := self._ledger.entries("findings"):
-            markup.show(markup.table(judgements.findings_frame(findings), caption))
+            self._exhibits.words(judgements.findings_frame(findings), caption, "findings")
         if remarks := self._ledger.entries("remarks"):
             whose = "not on the paper's design" if self._withheld else "of our own design"
             caption = f"Remarks. These tests are {whose}, and pass no verdict."
-            markup.show(markup.table(judgements.remarks_frame(remarks), caption))
+            self._exhibits.words(judgements.remarks_frame(remarks), caption, "remarks")
 
     def erratum(
         self, where: str, printed: str, corrected: str, *, kind: str = "erratum", evidence: str = ""

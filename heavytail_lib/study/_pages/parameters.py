@@ -4,20 +4,23 @@ Each is one line: ``name = default  # Description {rules}``. The default is the 
 sets the type. The rules are ``min``, ``max``, ``above``, ``below``, ``choices``, ``quick`` (the
 value in the quick profile) and ``selects: false`` (a list that does more than pick design cells).
 A default of ``None`` is a number that follows the data unless it is given; ``whole: true`` makes it
-an integer. The items of ``distributions`` may also be laws written as calls.
+an integer. The items of ``distributions`` may also be laws written as calls, and those of
+``estimators`` are written ``FILE.py:FUNCTION``.
 """
 
 import ast
+import json
 import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ..._checks import suggest
-from .book_sources import page_path
+from .book_sources import is_copy, page_path
 
 PROFILES = ("quick", "paper")
 _CELL = re.compile(r'^# %%[^\n]*"parameters"[^\n]*\n(.*?)(?=^# %%|\Z)', re.M | re.S)
@@ -28,7 +31,7 @@ _BOUNDS = {
     "max": ("at most", lambda value, bound: value <= bound),
     "below": ("below", lambda value, bound: value < bound),
 }
-_LAWS = "distributions"
+_LAWS, ESTIMATORS = "distributions", "estimators"
 _KINDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
@@ -60,11 +63,13 @@ class Parameter:
     def kind(self) -> type:
         if self.default is None:
             return int if self.rules.get("whole") else float
+        if self.name == ESTIMATORS and self.is_list:
+            return str
         return type(self.default[0] if self.is_list else self.default)
 
     @property
     def choices(self) -> list[Any] | None:
-        names = self.is_list and self.kind is str and self.name != _LAWS
+        names = self.is_list and self.kind is str and self.name not in (_LAWS, ESTIMATORS)
         return self.rules.get("choices", self.default if names else None)
 
     @property
@@ -73,6 +78,8 @@ class Parameter:
         if self.name == _LAWS:
             example = "burr(0.5, -1) or scipy.genpareto(0.3)"
             item = f"one of {', '.join(self.default)}, or a law such as {example}"
+        elif self.name == ESTIMATORS:
+            item = "a file and a function in it, such as mine.py:f"
         elif self.choices:
             item = "one of " + ", ".join(map(str, self.choices))
         else:
@@ -85,6 +92,8 @@ class Parameter:
         if self.default is None and str(given).lower() in ("none", "null", "auto", ""):
             return None
         converted = self._convert(given)
+        for entry in converted if self.name == ESTIMATORS else []:
+            split_entry(entry)
         if self.name == _LAWS and (others := [n for n in converted if n not in self.default]):
             from .._law_text import parse_law  # it loads scipy.stats, which is slow
 
@@ -99,7 +108,8 @@ class Parameter:
     def _convert(self, given: Any) -> Any:
         try:
             value = given
-            if self.name == _LAWS and isinstance(given, str) and not re.search("[\"']", given):
+            unquoted = isinstance(given, str) and not re.search(r"(^|[\[,])\s*[\"']", given)
+            if self.name in (_LAWS, ESTIMATORS) and unquoted:
                 value = _split_calls(given.strip().removeprefix("[").removesuffix("]"))
             elif isinstance(given, str) and (self.is_list or self.kind is not str):
                 bare = self.is_list and not given.lstrip().startswith("[")
@@ -109,7 +119,7 @@ class Parameter:
                 return self._convert_item(value)
             listed = value if isinstance(value, list | tuple | range) else [value]
             items = [self._convert_item(item) for item in listed]
-            if not items or len(set(items)) < len(items):
+            if not (items or self.name == ESTIMATORS) or len(set(items)) < len(items):
                 raise ValueError
             return items
         except (ValueError, TypeError, OverflowError, yaml.YAMLError):
@@ -129,6 +139,14 @@ class Parameter:
         return value
 
 
+def split_entry(entry: str) -> tuple[Path, str]:
+    """Return the file and the function that an item of ``estimators`` names."""
+    file, _, function = entry.strip().rpartition(":")
+    if not (file.endswith(".py") and function.isidentifier()):
+        raise ValueError(f"write an estimator as FILE.py:FUNCTION, not as {entry!r}")
+    return Path(file).expanduser(), function
+
+
 def _split_calls(text: str) -> list[str]:
     """Split at the commas that are outside brackets."""
     items, depth = [""], 0
@@ -142,13 +160,19 @@ def _split_calls(text: str) -> list[str]:
 
 
 def parameters_of(page: str) -> dict[str, Parameter]:
-    """Return the parameters that a page declares."""
-    cell = _CELL.search(page_path(page).read_text(encoding="utf-8"))
-    source = cell[1] if cell else ""
-    found = {}
-    for node in ast.parse(source).body:
+    """Return the parameters that a page declares. In a reader's copy, other code may be there."""
+    source, found = _parameters_cell(page_path(page)), {}
+    try:
+        statements = ast.parse(source).body
+    except SyntaxError as error:
+        raise ValueError(f"{page}: its parameters cell is not Python: {error}") from None
+    for node in statements:
         last_line = source.splitlines()[(node.end_lineno or 1) - 1]
         comment = _COMMENT.match(last_line.encode()[node.end_col_offset :].decode())
+        if is_copy(page):
+            if not _is_parameter(node):
+                continue
+            comment = comment or _COMMENT.match("# Your own")
         if not (isinstance(node, ast.Assign) and comment):
             raise ValueError(f"{page}: write each parameter as `name = value  # Description`")
         name, rules = ast.unparse(node.targets[0]), yaml.safe_load(comment[2] or "{}")
@@ -158,6 +182,27 @@ def parameters_of(page: str) -> dict[str, Parameter]:
             rules.setdefault("min", 0)
         found[name] = Parameter(name, ast.literal_eval(node.value), comment[1], rules)
     return found
+
+
+def _parameters_cell(path: Path) -> str:
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".py":
+        return cell[1] if (cell := _CELL.search(text)) else ""
+    cells = [c for c in json.loads(text)["cells"] if "parameters" in c["metadata"].get("tags", [])]
+    return "".join(cells[0]["source"]) if cells else ""
+
+
+def _is_parameter(node: ast.stmt) -> bool:
+    """Say whether a statement sets one name to a plain value, or to a list of one kind of them."""
+    if not (isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Name)):
+        return False
+    try:
+        value = ast.literal_eval(node.value)
+    except ValueError:
+        return False
+    kinds = {type(item) for item in value} if isinstance(value, list) else {type(value)}
+    plain = len(kinds) == 1 and kinds <= set(_KINDS)
+    return plain or value is None or node.targets[0].id == ESTIMATORS
 
 
 def profile_values(page: str, profile: str) -> dict[str, Any]:
@@ -191,4 +236,4 @@ def has_own_data(values: Mapping[str, Any]) -> bool:
 def changed(page: str, values: Mapping[str, Any]) -> dict[str, Any]:
     """Return the values that neither profile has."""
     books = [profile_values(page, profile) for profile in PROFILES]
-    return {name: v for name, v in values.items() if all(v != book[name] for book in books)}
+    return {name: v for name, v in values.items() if all(v != b.get(name, v) for b in books)}

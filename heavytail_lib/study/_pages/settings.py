@@ -1,12 +1,24 @@
 """The parameters that a page runs with, and whether the run is the book's own."""
 
 import json
+import os
 from collections.abc import MutableMapping
 from typing import Any
 
 from . import notices
-from .parameters import changed, has_own_data, parameters_of, profile_of, profile_values, resolve
+from .book_sources import page_names
+from .parameters import (
+    ESTIMATORS,
+    changed,
+    has_own_data,
+    parameters_of,
+    profile_of,
+    profile_values,
+    resolve,
+)
 from .refusals import Guard
+
+COPY_SETTING = "HEAVYTAIL_COPY"  # an environment variable: the reader's file, if one is being run
 
 
 class Settings:
@@ -14,12 +26,14 @@ class Settings:
 
     Attributes
     ----------
+    copy
+        The path of the reader's own copy of the page, or "". It is then also the ``page``.
     profile
         The book's profile that these values are, or None.
     changes
         A sentence for each value that neither profile has.
     off_design
-        Whether a choice was changed: anything but a seed or a count.
+        Whether a choice was changed: anything but a seed, a count or ``estimators``.
     other_method
         Whether such a choice does more than pick cells of the design.
     too_few
@@ -29,17 +43,21 @@ class Settings:
     """
 
     def __init__(self, page: str, namespace: MutableMapping[str, object]) -> None:
-        declared = parameters_of(page)
-        values = resolve(page, {n: namespace[n] for n in declared if n in namespace})
+        self.copy = os.environ.get(COPY_SETTING, "")
+        self.page = self.copy or page
+        original = page if not self.copy or page in page_names() else self.copy
+        declared = parameters_of(self.page)
+        values = resolve(self.page, {n: namespace[n] for n in declared if n in namespace})
         namespace.update(values)
-        self.page = page
         self.values: dict[str, Any] = json.loads(json.dumps(values))
-        self.profile = profile_of(page, values)
-        book, quick = profile_values(page, "paper"), profile_values(page, "quick")
-        own = changed(page, values)
-        choices = [name for name in own if not declared[name].is_noise]
+        self.profile = None if self.copy else profile_of(page, values)
+        book, quick = profile_values(original, "paper"), profile_values(original, "quick")
+        own = changed(original, values)
+        choices = [name for name in own if not declared[name].is_noise and name != ESTIMATORS]
         counts = [name for name in own if declared[name].is_noise and name != "seed"]
         self.changes = notices.changes(own, book)
+        if self.copy:
+            self.changes.insert(0, "It is your own copy, and is not held to the book's numbers.")
         self.off_design = bool(choices)
         self.other_method = any(not declared[name].selects for name in choices)
         self.too_few = any(own[name] < min(book[name], quick[name]) for name in counts)

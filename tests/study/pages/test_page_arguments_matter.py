@@ -18,6 +18,10 @@ VALUES = {
     **dict.fromkeys(WORDS.split(), ("one", "two")),
     **dict.fromkeys(["folded", "per_cell", "holds"], (False, True)),
     **dict.fromkeys(["value", "values"], (1.2345, 2.0)),
+    "apart": (None, {"value": {"statistic": "other"}}),
+    "at": (None, {"level": 0.5}),
+    "data": (None, NEAR),
+    "keys": (None, ["n", "estimator"]),
     "cells": (JUDGED, JUDGED.assign(ours=0.5)),
     "columns": (["n"], ["level"]),
     "control": (None, ("a rival", NEAR)),
@@ -52,10 +56,12 @@ SPECIAL = {
         "sliders": ({"a": [1, 2]}, {"a": [1, 3]}),
         "start": ([1], [2]),
     },
+    "Page.table": {"names": (None, {"v": "value"})},
     "Page.need": {"holds": (False, True)},
     "Slip": {"cells": (NEAR.assign(held_out=True), FAR.assign(held_out=True))},
 }
 NAMES = [name for name in callables() if name.split(".")[0] in ("Page", "Slip")]
+NAMES.remove("Page.newcomers")  # test_newcomers.py has its cases
 
 
 @pytest.mark.parametrize(
@@ -64,7 +70,10 @@ NAMES = [name for name in callables() if name.split(".")[0] in ("Page", "Slip")]
 def test_the_argument_changes_the_page(name, argument, monkeypatch):
     shown, values = [], VALUES | SPECIAL.get(name, {})
     for module in (markup, page_module):
-        monkeypatch.setattr(module, "display", lambda content, **_: shown.append(content))
+        monkeypatch.setattr(
+            module, "display", lambda *content, **more: shown.append([content, more])
+        )
+    monkeypatch.setenv("HEAVYTAIL_EXPORT", "numbers")
 
     def outcome(given):
         page = Page("champernowne_quantiles/replication", {}, paper="sayah2010")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from heavytail_lib.app.cli import main
-from heavytail_lib.study import grid, simulate
+from heavytail_lib.study import Page, grid, simulate
 
 distributed = pytest.importorskip("distributed", reason='Dask is the extra ".[dask]"')
 
@@ -18,6 +18,24 @@ def address():
     options["scheduler_kwargs"] = {"allowed_failures": 1}
     with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
         yield cluster.scheduler_address
+
+
+def test_a_readers_estimator_runs_on_the_workers(address, monkeypatch, tmp_path):
+    source = "import os\ndef f(x, level, rng):\n    return [os.getpid(), x[0] + rng.random()]"
+    (tmp_path / "mine.py").write_text(source)
+    yours = Page("practice/comparison", {"estimators": f"{tmp_path}/mine.py:f"}).newcomers([])
+
+    def run(**options):
+        def experiment(rng, size):
+            return yours.estimate(rng.random((size, 5)), [0.5, 0.9])
+
+        results = simulate(experiment, [{}], replications=8, seed=1, chunk_size=2, **options)
+        return yours.collect(results)[()]["f"].T
+
+    alone = run(jobs=1)
+    monkeypatch.setenv("HEAVYTAIL_SCHEDULER", address)
+    for spread in (run(), run(jobs=2)):
+        assert os.getpid() not in spread[0] and spread[1].tolist() == alone[1].tolist()
 
 
 @pytest.mark.parametrize("kill", [False, True])
