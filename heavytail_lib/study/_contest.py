@@ -38,7 +38,7 @@ def contest(
     replications: int = 200,
     seed: int = 13,
     confidence_level: float = 0.95,
-    jobs: int | None = None,
+    jobs: int = 1,
 ) -> pd.DataFrame:
     r"""Score estimators of a positive quantile, and ``np.quantile``, on the same samples.
 
@@ -63,8 +63,8 @@ def contest(
         The root of every random stream.
     confidence_level : float
         The coverage that the intervals claim, which sets the price of a miss.
-    jobs : int, optional
-        Worker processes. By default a long contest spreads over the cores.
+    jobs : int
+        Worker processes. The results are the same for any number.
 
     Returns
     -------

@@ -735,7 +735,9 @@ gain = {
 GAIN = "squared log error over the sample quantile's"
 methods = list(dict.fromkeys(method for _, method in gain))
 
-fig, axes = plt.subplots(1, len(chosen), figsize=(7.5, 3.1), sharey=True, squeeze=False)
+fig, axes = plt.subplots(
+    1, len(chosen), figsize=(7.5, 3.1 + 0.2 * len(yours)), sharey=True, squeeze=False
+)
 axes = axes[0]
 for ax, law in zip(axes, chosen, strict=True):
     ax.axhline(1, **line("sample", label="sample quantile"))
@@ -747,6 +749,8 @@ for ax, law in zip(axes, chosen, strict=True):
         ax.errorbar(high, gain[law, name][0], 2 * gain[law, name][1], **yours.line(name))
     ax.set(title=NAMES[law], xlabel="level", xticks=high, xticklabels=[f"{u:g}"[1:] for u in high])
 axes[0].set_ylabel("error relative to the sample quantile")
+if yours:
+    axes[0].set_yscale("log")
 fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
 page.figure(
     fig,

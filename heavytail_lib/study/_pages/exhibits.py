@@ -1,21 +1,27 @@
 """Showing a page's figures and tables, each under a name that its files and numbers take."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Real
+from typing import Any
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from . import exports, figure_exports, markup
 from .figure_style import thin_log_labels
+from .ledger import Ledger
 
 
 class Exhibits:
     """The figures and tables of one page. ``data_name`` is the name of what the page analyses."""
 
-    def __init__(self) -> None:
+    def __init__(self, ledger: Ledger) -> None:
         self.data_name = ""
+        self._ledger = ledger
+        self._tables: dict[str, int] = {}
         self._used: Counter[str] = Counter()
 
     def stem(self, caption: str, label: str | None = None, name: str = "") -> str:
@@ -24,6 +30,29 @@ class Exhibits:
         stem = markup.slug(name) or (markup.anchor(label) if label else words) or "exhibit"
         self._used[stem] += 1
         return stem if self._used[stem] == 1 else f"{stem}-{self._used[stem]}"
+
+    def formatted(
+        self, frame: pd.DataFrame, caption: str, spec: str | Mapping[Hashable, str]
+    ) -> pd.DataFrame:
+        """Return a table's cells ready to show, and enter its numbers in the ledger."""
+        position = self._tables.setdefault(caption, len(self._tables) + 1)
+
+        def cell(value: Any, row: int, column: int) -> Any:
+            if isinstance(value, bool | np.bool_):
+                return "yes" if value else "no"
+            if not isinstance(value, tuple | Real):
+                return value
+            form = spec if isinstance(spec, str) else spec.get(frame.columns[column], ".3g")
+            key = f"table {position}, row {row + 1}, column {column + 1}"
+            value, error = value if isinstance(value, tuple) else (value, None)
+            words = self._ledger.number(key, value, form, error)
+            if error is not None and not np.isnan(value):
+                words += f" ± {markup.number(error, '.2g' if form.endswith('g') else form)}"
+            return markup.Number(words, value, error, key)
+
+        rows = frame.itertuples(index=False, name=None)
+        body = [[cell(value, i, j) for j, value in enumerate(row)] for i, row in enumerate(rows)]
+        return pd.DataFrame(body, index=frame.index, columns=frame.columns, dtype=object)
 
     def table(
         self,

@@ -86,7 +86,7 @@ def table_rows(
     apart: Mapping[Hashable, Mapping[str, object]] | None = None,
 ) -> Iterator[Row]:
     """Yield the numbers of a table whose cells are ready to show."""
-    if shown.index.names == [None] and pd.api.types.is_integer_dtype(shown.index):
+    if not keys and shown.index.names == [None] and pd.api.types.is_integer_dtype(shown.index):
         first = shown.iloc[:, 0] if shown.shape[1] > 1 else []
         if len(first) and not any(isinstance(cell, Number) for cell in first):
             shown = shown.set_index(shown.columns[0])  # its first column labels its rows
@@ -119,7 +119,8 @@ def frame_rows(data: pd.DataFrame) -> Iterator[Row]:
 
 def cell_row(cell: Mapping[Any, Any]) -> Row:
     """Return a cell of a paper's table, with what was printed there."""
-    given = {key: cell[key] for key in ("table", *KEYS) if pd.notna(cell[key]) and cell[key] != ""}
+    given = {key: cell.get(key) for key in ("table", *KEYS)}
+    given = {key: value for key, value in given.items() if pd.notna(value) and value != ""}
     given |= {key: float(given[key]) for key in _NUMERIC_KEYS if key in given}
     row = {"name": ", ".join(f"{key} {value}" for key, value in given.items())}
     row |= {key: given[key] for key in KEYS if key in given}

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -37,8 +38,11 @@ def drawn_rows(fig: Figure) -> Iterator[Row]:
         panel = keyed("panel", ax.get_title() or str(number)) if len(fig.axes) > 1 else {}
         titles = [other.get_ylabel() for other in [ax, *ax.get_shared_y_axes().get_siblings(ax)]]
         statistic = keyed("statistic", next(filter(None, [*titles, fig.get_supylabel()]), ""))
-        for place, (kind, label, points) in enumerate(_marks(ax), 1):
-            series = f"{kind} {place}" if label.startswith("_") else bare(label)
+        seen: Counter[str] = Counter()
+        for kind, label, points in _marks(ax):
+            series = kind if label.startswith("_") else bare(label)
+            seen[series] += 1
+            series += f" {seen[series]}" if seen[series] > 1 else ""
             keys = panel | statistic | {"series": series}
             for x, y in np.ma.filled(points, np.nan).tolist():
                 yield keys | {"x": x, "value": y}
@@ -59,7 +63,9 @@ def _marks(ax: Axes) -> Iterator[tuple[str, str, Any]]:
         yield "line", label(line), points
     for bars in ax.containers:
         if isinstance(bars, BarContainer):
-            places = [bar.get_center()[bars.orientation == "horizontal"] for bar in bars]
+            places = [
+                bar.get_center()[1 if bars.orientation == "horizontal" else 0] for bar in bars
+            ]
             yield "bars", label(bars), np.column_stack([places, np.asarray(bars.datavalues)])
     for marks in ax.collections:
         if isinstance(marks, PathCollection):

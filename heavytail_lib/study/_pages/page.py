@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Hashable, Iterable, Mapping, MutableMapping, Sequence
 from itertools import chain
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -62,8 +61,7 @@ class Page:
         self._settings = Settings(name, namespace)
         self._ledger = Ledger(self._settings)
         self._paper = paper
-        self._tables: dict[str, int] = {}
-        self._exhibits = Exhibits()
+        self._exhibits = Exhibits(self._ledger)
         entries = self._settings.values.get(ESTIMATORS, [])
         self._entered = [EstimatorFile(*split_entry(entry)) for entry in entries]
         self._withheld = False  # a verdict, because the run is off the paper's design
@@ -272,24 +270,7 @@ class Page:
         if keys and len(keys) != (levels := frame.index.nlevels + frame.columns.nlevels):
             raise ValueError(f"keys has {len(keys)} name(s) for {levels} levels of labels")
         stem, caption = self._exhibits.stem(caption, label, name), self._caption(caption, lesson)
-        position = self._tables.setdefault(caption, len(self._tables) + 1)
-
-        def cell(value: Any, row: int, column: int) -> Any:
-            form = spec if isinstance(spec, str) else spec.get(frame.columns[column], ".3g")
-            key = f"table {position}, row {row + 1}, column {column + 1}"
-            if isinstance(value, bool | np.bool_):
-                return "yes" if value else "no"
-            if not isinstance(value, tuple | Real):
-                return value
-            value, error = value if isinstance(value, tuple) else (value, None)
-            words = self._ledger.number(key, value, form, error)
-            if error is not None and not np.isnan(value):
-                words += f" ± {markup.number(error, '.2g' if form.endswith('g') else form)}"
-            return markup.Number(words, value, error, key)
-
-        rows = frame.itertuples(index=False, name=None)
-        body = [[cell(value, i, j) for j, value in enumerate(row)] for i, row in enumerate(rows)]
-        shown = pd.DataFrame(body, index=frame.index, columns=frame.columns, dtype=object)
+        shown = self._exhibits.formatted(frame, caption, spec)
         numbers = exports.table_rows(shown, keys, at, names, apart)
         self._exhibits.table(
             stem, shown, caption, numbers, self._exhibit(label, caption), folded, name

@@ -101,7 +101,7 @@ def test_what_is_drawn_is_read_back_and_a_picture_is_always_the_same():
     frame = pd.DataFrame(drawn_rows(fig))
     assert list(frame["value"]) == [3, 4, 7, 6, 9] and set(frame["statistic"]) == {"error"}
     assert list(frame["x"].dropna()) == [1, 2, 5, 8] and list(frame["n"].dropna()) == [50] * 3
-    assert list(frame["series"]) == ["Hill", "Hill", "line 2", "count", "points 2"]
+    assert list(frame["series"]) == ["Hill", "Hill", "line", "count", "points"]
     assert pictures(fig) == pictures(fig)
 
 

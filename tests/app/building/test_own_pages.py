@@ -131,7 +131,7 @@ def test_a_stopped_sweep_resumes_and_an_edit_runs_it_again(folder, capsys, monke
     assert frame["name"].is_unique and len(ran) == 3 and not capsys.readouterr().err
 
     (folder / "beside.py").write_text("FACTOR = 100\n")
-    assert main([*command[:4], *command[5:]]) == 0 and means() == {10: 1000}
+    assert main([*command[:4], *command[5:]]) == 0 and means() == {20: 2000}
     assert "Replacing the earlier sweep" in capsys.readouterr().out
 
 

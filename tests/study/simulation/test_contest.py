@@ -153,10 +153,9 @@ def test_a_broken_estimator_is_named_and_spoils_nothing(broken, cause):
 
 
 def test_workers_and_other_populations_change_no_number():
-    alone = contest({"f": jittered}, **SMALL)
-    more = contest(
-        {"f": jittered}, **SMALL | {"populations": ["pareto(0.5)", "lognormal"], "jobs": 2}
-    )
+    entered = {"f": lambda x, level, rng: x[:2] + rng.random()}
+    alone = contest(entered, **SMALL)
+    more = contest(entered, **SMALL | {"populations": ["pareto(0.5)", "lognormal"], "jobs": 2})
     pd.testing.assert_frame_equal(more[: len(alone)], alone)
 
 
