@@ -11,7 +11,15 @@ if TYPE_CHECKING:
     from . import datasets, diagnostics, findings, laws, methods
     from ._atomic_write import write_whole
     from ._contest import contest
-    from ._pages.book_sources import PACKAGE, book_pages, is_copy, page_names, page_path, root
+    from ._pages.book_sources import (
+        COPY_SETTING,
+        PACKAGE,
+        book_pages,
+        is_copy,
+        page_names,
+        page_path,
+        root,
+    )
     from ._pages.exports import EXPORT_KEY, EXPORT_SETTING, Row, cell_row, text_rows
     from ._pages.figure_style import apply_style, line
     from ._pages.newcomers import Newcomers
@@ -29,7 +37,6 @@ if TYPE_CHECKING:
     )
     from ._pages.records import book_records, replication_csv
     from ._pages.reference_runs import Record, dumps, reference_path
-    from ._pages.settings import COPY_SETTING
     from ._pages.slips import Slip
     from ._pages.verdicts import KEYS
     from ._simulation.cluster import connect

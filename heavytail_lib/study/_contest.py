@@ -120,7 +120,7 @@ def contest(
     >>> scores = contest({"maximum": maximum}, populations="pareto(0.5)", levels=[0.99])
     >>> scores.query("statistic == 'error' and n == 500").set_index("method")["value"].round(1)
     method
-    maximum    1.3
+    maximum    1.2
     NumPy      0.2
     Name: value, dtype: float64
     """

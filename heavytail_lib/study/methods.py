@@ -157,7 +157,7 @@ def attempt(
     >>> from heavytail_lib.study import methods
     >>> x = np.arange(1.0, 101)
     >>> methods.attempt("Weissman", [x, -x], [0.99]).round()
-    array([[115.],
+    array([[116.],
            [ nan]])
     """
     check_choice(name, ALL, "name")

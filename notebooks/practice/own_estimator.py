@@ -425,7 +425,8 @@ print((folder / "mine.py").read_text())
 
 def terminal(command):
     """Run a heavytail command in the folder of mine.py, as you would in a terminal."""
-    words = [sys.executable, "-m", "heavytail_lib.app", *shlex.split(command)[1:], "--jobs", "1"]
+    print("$", shlex.join(words := shlex.split(command)))
+    words = [sys.executable, "-m", "heavytail_lib.app", *words[1:], "--jobs", "1"]
     done = subprocess.run(words, cwd=folder, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stderr)
@@ -433,7 +434,7 @@ def terminal(command):
 
 
 # %% [markdown]
-# Here `terminal` stands for your own terminal: type what is inside the quotation marks, on one line. We enter the estimator in
+# Here `terminal` stands for your own terminal: it shows the command to type after a `$`, and runs it. We enter the estimator in
 # [the contest of all the methods](comparison). Each `-p` sets one of that page's parameters, and we make its design small to save time.
 # `heavytail list practice/comparison` shows them all.
 
@@ -479,7 +480,7 @@ scratch.cleanup()
 # %% [markdown]
 # Each value is the method's error over that of a GPD fit. Our estimator gains on the lighter tail and loses on the heavier. By
 # Rule 1, twenty samples show no more than that: a paper would use hundreds. A sweep that you stop with Ctrl-C goes on from
-# there when you repeat the command. In bash, put each law in quotation marks, because of its brackets.
+# there when you repeat the command.
 #
 # ## What to remember
 #
@@ -564,8 +565,8 @@ scratch.cleanup()
 # ```
 #
 # The mean excess of the logs is Hill's estimator $\hat\gamma$, and the exponential of {eq}`own-estimator-formula` is then
-# $u\,(k/(n(1-p)))^{\hat\gamma}$. That is Weissman's estimator, up to a small change in the fraction. So the errors nearly agree: small on the
-# Pareto law, and large on the exponential. A contest is also a quick way to learn that an idea is not new.
+# $u\,(k/(n(1-p)))^{\hat\gamma}$. That is Weissman's estimator, up to a small change in the fraction. So the errors nearly agree, and are
+# least on the Pareto law. A contest is also a quick way to learn that an idea is not new.
 
 
 # %%

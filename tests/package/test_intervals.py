@@ -119,6 +119,7 @@ def test_every_interval_has_a_case():
         if "confidence_level" in (p.name for p in parameters(function))
         or name.endswith("_interval")
     }
+    public.remove("contest")  # it scores intervals, and makes none
     assert public == {name.split(",")[0] for name in CASES}
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from ..._checks import suggest
 
 PACKAGE = Path(__file__).resolve().parents[2]
+COPY_SETTING = "HEAVYTAIL_COPY"  # an environment variable: the reader's own page, if one is run
 
 
 def root() -> Path:

@@ -6,7 +6,7 @@ from collections.abc import MutableMapping
 from typing import Any
 
 from . import notices
-from .book_sources import page_names
+from .book_sources import COPY_SETTING, page_names
 from .parameters import (
     ESTIMATORS,
     changed,
@@ -17,8 +17,6 @@ from .parameters import (
     resolve,
 )
 from .refusals import Guard
-
-COPY_SETTING = "HEAVYTAIL_COPY"  # an environment variable: the reader's file, if one is being run
 
 
 class Settings:
