@@ -89,7 +89,8 @@ def table_rows(
     if not keys and shown.index.names == [None] and pd.api.types.is_integer_dtype(shown.index):
         first = shown.iloc[:, 0] if shown.shape[1] > 1 else []
         if len(first) and not any(isinstance(cell, Number) for cell in first):
-            shown = shown.set_index(shown.columns[0])  # its first column labels its rows
+            labels = pd.Index(list(first), dtype=object, name=shown.columns[0])
+            shown = shown.iloc[:, 1:].set_axis(labels)  # its first column labels its rows
         else:
             shown = shown.set_axis(range(1, len(shown) + 1))
     keys = list(keys) or [*_titles(shown.index, "row"), *_titles(shown.columns, "column")]
