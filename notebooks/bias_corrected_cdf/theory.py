@@ -122,13 +122,11 @@ page.claim(
 # Take a mixture with the survival function $0.9\,x^{-4} + 0.1\,x^{-2}$. At $x = 1$ the lighter part
 # has nine tenths of the probability. At $x = 3$ the parts are equal, and at $x = 30$ the heavier
 # has 99%. Far out, only the heaviest part counts, however small its weight. To prove that in
-# general, we need to say exactly what a heavy tail is.
+# general, recall {prf:ref}`heavy-tails-regular-variation`. A law has the tail index $\gamma > 0$ if
+# $\bar F(tx)/\bar F(x) \to t^{-1/\gamma}$ as $x$ grows. These are exactly the laws with [maxima of
+# Fréchet type](../survey/maxima.ipynb).
 #
-# For a Pareto law, $\bar F(tx)/\bar F(x) = t^{-1/\gamma}$. Any law for which this holds in the
-# limit, as $x$ grows, is called *regularly varying*. These are exactly the laws with [maxima of
-# Fréchet type](../survey/maxima.ipynb), and we say that such a law *has the tail index* $\gamma > 0$.
-#
-# We quote two facts. First, such a tail falls faster than any slower power, and more slowly than any
+# We need two facts. First, by {prf:ref}`heavy-tails-potter`, such a tail falls faster than any slower power, and more slowly than any
 # faster one: $x^a \bar F(x)$ tends to 0 for $a < 1/\gamma$, and to infinity for $a > 1/\gamma$. Second, a
 # law of *Gumbel type*, which means one in the Gumbel domain, falls faster than every power:
 # $x^a \bar F(x) \to 0$ for every $a$. The lognormal is one.
@@ -1043,6 +1041,69 @@ page.claim(
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} When does the heavy part take over?
+# :label: corrected-cdf-takeover
+# :class: pen-and-paper
+#
+# A mixture has $\bar F(x) = 0.8\,x^{-3} + 0.2\,x^{-1}$, for $x \ge 1$. What is its tail index? As the
+# step $t$ shrinks to 1, the local index becomes $\bar F(x)/(x f(x))$. Find it, and the share of claims
+# beyond the point where it reaches nine tenths of its limit.
+# ```
+#
+# ```{solution-start} corrected-cdf-takeover
+# :class: dropdown
+# ```
+#
+# The parts have the indices $1/3$ and 1. By {prf:ref}`corrected-cdf-mixtures`, the mixture has the
+# index 1.
+#
+# Differentiating gives $xf(x) = 2.4\,x^{-3} + 0.2\,x^{-1}$. Multiply both this and $\bar F$ by $5x^3$,
+# and the local index is
+#
+# $$\frac{4 + x^2}{12 + x^2}.$$
+#
+# It rises from $5/13$ at $x = 1$, and is 0.9 where $x^2 = 68$, or $x = 8.2$. There $\bar F = 0.026$. So
+# of 100 claims, only two or three show nearly the true index.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Another way to cancel the bias
+# :label: corrected-cdf-two-widths
+# :class: pen-and-paper
+#
+# Let $\hat F_h$ be the plain kernel cdf with the bandwidth $h$. Find $a$ and $b$ for which
+# $a\hat F_h + b\hat F_{2h}$ has no bias of order $h^2$. Show that with Epanechnikov's kernel, the ramp of
+# this estimator passes 1.
+# ```
+#
+# ```{solution-start} corrected-cdf-two-widths
+# :class: dropdown
+# ```
+#
+# The mean of $\hat F_h$ is $F + \frac12h^2\mu_2f'$, up to terms in $h^4$. Doubling $h$ multiplies the
+# second term by 4. So we need $a + b = 1$ and $a + 4b = 0$, which gives $a = 4/3$ and $b = -1/3$.
+#
+# The ramp is $\frac43\mathcal K(t) - \frac13\mathcal K(t/2)$. At $t = 1$ the narrow ramp has reached 1,
+# while the wide one is at $\mathcal K(1/2) = 27/32$. The result is $\frac43 - \frac9{32} = 101/96$. Like
+# the tangents, this method pays for its smaller bias with a curve that is not a cdf.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    ends = np.sqrt(68) * np.array([1 - 1e-5, 1 + 1e-5])
+    beyond = 0.8 * ends**-3 + 0.2 / ends
+    local = -np.diff(np.log(ends))[0] / np.diff(np.log(beyond))[0]
+    page.claim(np.allclose([local, beyond[0]], [0.9, 0.026], atol=5e-4), "The local index by hand")
+    ramp = stats.beta(2, 2, loc=-1, scale=2).cdf
+    page.claim(np.isclose((4 * ramp(1) - ramp(0.5)) / 3, 101 / 96), "Two bandwidths overshoot")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## Notes on the paper
@@ -1064,7 +1125,62 @@ page.table(
     checked, "The example on the log scale, beside what the paper's formulas give.", spec=".2f"
 )
 
+# %% [markdown]
+# The mean of the GEV law, their (2), is right; {numref}`survey-gev-mean` derives it.
+#
+# Their (8) is a long formula for $V(\lambda)$. We can test it in two ways. It should give the value that the paper
+# quotes for it. And as $\lambda \to 0$ the tangents drop out, so it should tend to the plain kernel's
+# $-\varphi = -9/35$. The formula in our copy does neither.
+
+
 # %% tags=["remove-input"]
+def their_v(w):
+    """Return their (8), term by term as our copy has it."""
+    ell, k, K = np.sqrt((1 + 2 * w) * base.var() / (2 * w)), base.pdf, base.cdf
+
+    def area(function, start, end):
+        t = np.linspace(start, end, 4001)
+        return np.trapezoid(function(t), t)
+
+    own = area(lambda t: k(t) ** 2 + ell * K(t) ** 2, -1, 1) - 1
+    mixed = (
+        area(lambda t: k(t - ell) * k(t), -1, 1 - ell)
+        + area(lambda t: k(t) * k(t + ell), ell - 1, 1)
+        + area(lambda t: k(t) + w * k(t + ell), 1 - ell, 1)
+        - area(K, -1, 2 * ell - 1)
+        + w * area(lambda t: k(t - ell) * k(t + ell), ell - 1, 1 - ell)
+        - w * ell**2 * area(lambda t: K(t - ell) * K(t + ell), ell - 1, 1 - ell)
+    )
+    return ((2 * w**2 + 1) * own + 2 * w * mixed) / (2 * w + 1) ** 2
+
+
+values_of_v = pd.DataFrame(
+    {f"{w:g}": [their_v(w), -ht.TangentKernel(w).variance_gain] for w in (0.001, 0.01, weight, 1)},
+    index=["Their (8), in our copy", r"The exact $-\varphi^*$"],
+)
+page.table(values_of_v, r"$V(\lambda)$ at four values of $\lambda$.", spec=".3f")
+page.claim(values_of_v.iloc[0] > 0, "Their (8) has the wrong sign")
+page.claim(their_v(1e-6) > 5 * their_v(1e-4) > 100, "It has no limit as the weight vanishes")
+page.claim(abs(values_of_v.iloc[1, 0] + 9 / 35) < 0.01, "The exact V tends to the plain kernel's")
+
+# %% tags=["remove-input"]
+ratios = laws.lomax(1).sf([10, 30, 100]) / laws.exponential().sf([10, 30, 100])
+page.claim(
+    np.diff(np.log(ratios)) > 15, "A Pareto tail over an exponential one has no finite limit"
+)
+page.erratum(
+    "Section 2, before Theorem 1",
+    r"If $r(G) = r(F)$, then $\bar F(x)/\bar G(x)$ tends to $c$, “for some constant” $0 < c < \infty$.",
+    "Equal end points do not imply this limit. It is a further condition, under which the two laws share a domain of attraction. The theorems stand.",
+    evidence=r"The tails $1/(1 + x)$ and $e^{-x}$ both go on for ever, and their ratio tends to infinity. The paper's own Proof 3 finds the limit 0 for a lognormal tail over a power tail.",
+)
+page.erratum(
+    "(8)",
+    rf"A formula for $V(\lambda)$ that gives ${their_v(weight):.3f}$ at $\lambda = 0.0799$, where the next sentence has $-0.1472244$.",
+    r"$V = -\int \mathcal K^*(1 - \mathcal K^*)$. We could not recover the formula that gives the quoted value.",
+    kind="copy",
+    evidence=r"Numerical integration. It also grows without bound as $\lambda \to 0$, where it should tend to the plain kernel's $-9/35$.",
+)
 page.erratum(
     "Proofs 1 and 4",
     "$F$ and its heaviest component “are tail equivalents”, which Section 2 defines by the limit 1 for the ratio of their tails.",
@@ -1087,7 +1203,7 @@ page.erratum(
     "The sentence after (8)",
     r"$V(\lambda)$ is least at $\lambda = 0.0799$, where it is $-0.1472244$.",
     rf"The coefficient of $b/n$ is $V = -\int \mathcal K^*(1 - \mathcal K^*)$, which is ${-kernel.variance_gain:.4f}$ there and rises steadily with $\lambda$.",
-    evidence="Exact integration, and the same simulation. This too rests on Kim et al. (2006). We do not judge (8) itself, which may be garbled in our copy.",
+    evidence="Exact integration, and the same simulation. This too rests on Kim et al. (2006).",
 )
 page.erratum(
     "Proof 5",

@@ -22,9 +22,9 @@
 # This chapter follows Paper III of {cite:t}`brodin2005`, which offers two ideas. Let the curve bend.
 # And let the largest claims themselves choose it.
 #
-# **You need** the estimators of Hill and Weissman from [thresholds](../survey/thresholds). **You
-# will learn** how to describe the way in which a tail nears a power law, how to remove the bias
-# that this causes, and how to fit a tail by its own predictions. The sections "The correction
+# **You need** the estimators of Hill and Weissman from [thresholds](../survey/thresholds), and
+# [their bias](../survey/hill_weissman) when the tail is only nearly a power law. **You
+# will learn** how to estimate that bias and remove it, and how to fit a tail by its own predictions. The sections "The correction
 # vanishes in the limit" and "Tails of any index" can wait for a second reading.
 
 # %% tags=["parameters", "hide-input"]
@@ -117,17 +117,15 @@ page.claim(middle[-1] - 1 > high[-1] - low[-1], "The drift exceeds the scatter")
 #
 # In the formulas from here on, $x$ is a return period and not a claim. Let $U(x) = Q(1 - 1/x)$ be the size that one
 # claim in $x$ exceeds.
-# For a Pareto law $U(x) = x^\gamma$, so a claim that is $t$ times as rare is $t^\gamma$ times as
-# large. Weissman's estimator assumes just this. For a general heavy tail it holds only in the
-# limit, and we say that $U$ is *regularly varying*:
+# Weissman's estimator assumes that a claim $t$ times as rare is $t^\gamma$ times as large. For a
+# heavy tail this holds in the limit, since $U$ is regularly varying ({prf:ref}`heavy-tails-regular-variation`):
 #
 # $$
 # \frac{U(xt)}{U(x)} \to t^\gamma \qquad \text{as } x \to \infty.
 # $$ (cross-validated-first-order)
 #
-# Take the Burr law. Setting $\bar F(U) = 1/x$ gives $1 + U^{-\rho/\gamma} = x^{-\rho}$, and so
-# $U(x) = (x^{-\rho} - 1)^{-\gamma/\rho}$. Differentiate its log, and expand the result as a geometric series.
-# The slope on log scales is
+# The Burr law has $U(x) = (x^{-\rho} - 1)^{-\gamma/\rho}$. [We have seen](../survey/hill_weissman) that its
+# slope on log scales is
 #
 # $$\frac{d\ln U}{d\ln x} = \frac{\gamma}{1 - x^\rho} = \gamma + \gamma x^\rho + \gamma x^{2\rho} + \dots$$ (cross-validated-slope)
 #
@@ -157,18 +155,13 @@ page.figure(
 # $A(x) = c\,x^\rho$. We call $A$ the *excess slope*; it is not the excess of a claim over a threshold.
 # The number $\rho$ is the *second-order index*. For the Burr law $c = \gamma$.
 #
-# How far off is the power law, then? Go from $x$ out to $xt$. At the point $xs$ on the way, the
-# excess slope is $A(x)\,s^\rho$. Adding up the slope over $\ln s$,
+# The second-order condition, {prf:ref}`hill-weissman-second-order`, says how far off the power law is:
 #
-# $$\ln\frac{U(xt)}{U(x)} \approx \int_1^t \big(\gamma + A(x)\,s^\rho\big)\frac{ds}s = \gamma\ln t + A(x)\,h_\rho(t),$$ (cross-validated-integral)
+# $$\ln\frac{U(xt)}{U(x)} \approx \gamma\ln t + A(x)\,h_\rho(t), \qquad h_\rho(t) = \frac{t^\rho - 1}{\rho}.$$ (cross-validated-integral)
 #
-# where
-#
-# $$h_\rho(t) = \int_1^t s^{\rho - 1}\,ds = \frac{t^\rho - 1}{\rho}.$$
-#
-# Take exponentials, and use $e^y \approx 1 + y$ for the small last term. That gives
+# The paper uses another form of it. Take exponentials, and use $e^y \approx 1 + y$ for the small last term. That gives
 # $U(xt)/U(x) \approx t^\gamma\,(1 + A(x)\,h_\rho(t))$. Rearranged, and stated as a limit for $x \to \infty$,
-# this is the definition of *second-order regular variation* {cite:p}`dehaan1996`:
+# it is called *second-order regular variation* {cite:p}`dehaan1996`:
 #
 # $$
 # \frac{1}{A(x)}\left(\frac{U(xt)}{U(x)\,t^\gamma} - 1\right) \to h_\rho(t).
@@ -289,20 +282,11 @@ page.claim(min(slope, ht.hill(x, k)) > 0.35, "Both straight lines are well above
 # ### The spacings
 #
 # The points of that plot are strongly dependent, which makes a bend hard to judge. Their
-# *differences* are nearly independent, and for a Pareto tail exactly so. To see why, write the $j$th largest claim as $U(1/V_j)$, where
-# $V_j$ is the chance of exceeding it. The $V_j$ are sorted uniform variables, $V_1 < V_2 < \dots$
+# *differences* are nearly independent, and for a Pareto tail exactly so. By Rényi's representation,
+# {prf:ref}`hill-weissman-renyi`, the log of the return period grows by $E_j/j$ from one claim up to the
+# $j$th largest. The $E_j$ are independent and standard exponential.
 #
-# Given $V_{j+1}$, the $j$ smaller ones are uniform below it. So $V_j/V_{j+1}$ is the largest of $j$
-# uniform variables, with the cdf $v^j$, whatever $V_{j+1}$ and the later ones were. So the ratios are
-# independent of each other. Now put
-#
-# $$E_j = j \ln(V_{j+1}/V_j).$$
-#
-# Then $E_j > y$ exactly when $V_j/V_{j+1} < e^{-y/j}$, which has the probability $(e^{-y/j})^j = e^{-y}$. So
-# the $E_j$ are independent and standard exponential.
-#
-# From one claim to the next larger, the log of the return period $1/V_j$ thus grows by $E_j/j$. The log of
-# the claim grows by that times the local slope. From here on, write $A$ for the excess slope at the
+# The log of the claim grows by that times the local slope. From here on, write $A$ for the excess slope at the
 # anchor. At rank $j$, which is $(k+1)/j$ times as rare, the excess is $A\,w_j$, so
 #
 # $$
@@ -314,9 +298,7 @@ page.claim(min(slope, ht.hill(x, k)) > 0.35, "Both straight lines are well above
 # exponential regression of {cite:t}`beirlant1999`. An exponential variable with mean $m$ has the
 # log-density $-\ln m - z/m$, so we minimise $\sum_j(\ln m_j + Z_j/m_j)$, with
 # $m_j = \gamma + Aw_j$. If $A = 0$, the best $\gamma$ is the mean of the $Z_j$, which is Hill's
-# estimate written another way. To see that, write the log excess of the $i$th largest claim as the sum of the gaps
-# $Z_j/j$ from $j = i$ to $k$. In the total of the $k$ log excesses, gap $j$ thus appears $j$ times, and the
-# total is $\sum_j Z_j$.
+# estimate, by {eq}`hill-weissman-mean`.
 #
 # We hold $\rho$ at its true value for now. The library calls $A$ the `amplitude`.
 
@@ -538,8 +520,8 @@ page.claim(abs(medians["The same fit, in Matthys's curve"] - 1) < 0.1, "The curv
 #
 # To see the condition at work, we apply a correction where none is needed.
 # Take an exact Pareto law with $\gamma = 1/4$, the level $1 - 1/n$, and $\hat c = 1$,
-# $\hat\rho = -1$. Hill's error is about $\gamma/\sqrt k$, and it enters Weissman's estimate as a
-# power of $t$. So the relative error is about $\gamma\ln t/\sqrt k$, and $a_n$ is one over that.
+# $\hat\rho = -1$. By {prf:ref}`hill-weissman-quantile-limit`,
+# the relative error is about $\gamma\ln t/\sqrt k$, and $a_n$ is one over that.
 # Apart from the logarithm and the small $\varepsilon$, the condition then asks that
 # $\sqrt k\cdot k/n = k^{3/2}/n$ vanish. That holds for $k = n^{0.5}$ and fails for $k = n^{0.8}$. The table
 # gives the mean and standard deviation of $a_n(\hat Q/Q - 1)$, which should tend to 0 and 1.
@@ -618,9 +600,36 @@ page.claim(
 )
 
 # %% [markdown]
-# That is the library's `drees_quantile`. Adding the second-order term to both $h_\gamma(t)$ and $h_\gamma(m)$ gives the
-# second-order version, which the paper describes and does not write out. Pass `amplitude` and `rho`
-# for it, or let the next section choose them.
+# That is the library's `drees_quantile`. The paper also describes a second-order version, and does not write it out.
+# To get it, keep the term that we dropped, with $A$ for its value at the anchor. The rise above the anchor,
+# in units of the scale, is then
+#
+# $$r(t) = h_\gamma(t) + A\,\frac{h_{\gamma+\rho}(t) - h_\gamma(t)}{\rho}.$$
+#
+# As before, the rise at $t = m$ gives the scale. So
+#
+# $$
+# \hat Q(p) = X_{(n-k)} + \big(X_{(n-\lfloor k/m\rfloor)} - X_{(n-k)}\big)\,\frac{r(t)}{r(m)}.
+# $$ (cross-validated-any-second)
+#
+# It needs $\gamma$, $A$ and $\rho$, which the next section will choose. For now we take $A = 0.1$ and $\rho = -1/2$.
+
+
+# %%
+def rise(t):
+    return h(t, index) + 0.1 * (h(t, index - 0.5) - h(t, index)) / -0.5
+
+
+by_hand = top[k] + (top[k // m] - top[k]) * rise(t) / rise(m)
+library = ht.drees_quantile(x, 0.999, k=k, ratio=m, amplitude=0.1, rho=-0.5)
+print(f"by hand {by_hand:.2f}, library {library:.2f}")
+
+# %% tags=["remove-cell"]
+page.claim(np.isclose(by_hand, library), "The second-order version by hand is the library's")
+page.claim(library > ht.drees_quantile(x, 0.999, k=k, ratio=m), "A positive A raises the estimate")
+
+# %% [markdown]
+# The two agree. A positive $A$ makes the tail heavier just beyond the anchor, and so raises the estimate.
 #
 # ## Letting the largest claims choose
 #
@@ -851,8 +860,8 @@ page.claim(abs(plotted.var() / hill.var() - 1.25) < 0.1, "Least squares has 5/4 
 # ```{exercise} Which ratio is uniform?
 # :label: cross-validated-malmquist
 #
-# Given $V_{j+1}$, the $j$ smaller values are uniform below it. Deduce the law of $V_j/V_{j+1}$, and its mean
-# for $j = 9$. Which power of the ratio is uniform?
+# Let $V_1 < V_2 < \dots$ be sorted uniform variables. Given $V_{j+1}$, the $j$ smaller ones are uniform
+# below it. Deduce the law of $V_j/V_{j+1}$, and its mean for $j = 9$. Which power of the ratio is uniform?
 # ```
 #
 # ```{solution-start} cross-validated-malmquist
@@ -946,6 +955,68 @@ page.claim(
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} A fixed fee bends the tail
+# :label: cross-validated-fee
+# :class: pen-and-paper
+#
+# Every Pareto claim carries a fixed fee $d > 0$, so that $U(x) = x^\gamma + d$. Find the slope on log
+# scales, and from it $c$ and $\rho$. Will Hill's estimate be too high or too low? For $\gamma = 1/2$ and
+# $d = 10$, from which return period on is the slope within 10% of $\gamma$?
+# ```
+#
+# ```{solution-start} cross-validated-fee
+# :class: dropdown
+# ```
+#
+# The slope is $xU'(x)/U(x)$. Expand it as a geometric series, for a large $x$:
+#
+# $$\frac{\gamma}{1 + d\,x^{-\gamma}} = \gamma - \gamma d\,x^{-\gamma} + \dots$$
+#
+# So $c = -\gamma d$ and $\rho = -\gamma$. The excess slope is negative, and Hill's estimate is too low.
+#
+# The slope is $0.9\gamma$ where $d\,x^{-\gamma} = 1/9$. In the example that is $\sqrt x = 90$, or
+# $x = 8{,}100$. A fee leaves the tail index as it was, but hides it from any sample of a usual size.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Cross-validation by hand
+# :label: cross-validated-by-hand
+# :class: pen-and-paper
+#
+# Of 499 claims, the four largest are 100, 30, 24 and 10. Fix $\gamma = 1$ and $K = 4$. Use
+# {prf:ref}`cross-validated-anchor` to find the best anchor, its score, and its estimate of the 0.999
+# quantile.
+# ```
+#
+# ```{solution-start} cross-validated-by-hand
+# :class: dropdown
+# ```
+#
+# The values of $j\,X_{(n-j+1)}$ are 100, 60, 72 and 40, with the weights $1$, $\frac12$, $\frac13$ and
+# $\frac14$. Half of the total weight is $25/24$. In rising order, 40 and 60 bring the weight to $3/4$,
+# and 72 brings it to $26/24$. So the weighted median is 72, and the anchor is the third largest claim.
+#
+# The curve $72/j$ predicts 72, 36, 24 and 18. Its score is $28 + 6 + 0 + 8 = 42$.
+#
+# The level $1 - j/500$ is 0.999 at $j = 1/2$, so the estimate is 144.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    ends = 8100 * np.array([1 - 1e-5, 1 + 1e-5])
+    slope = np.diff(np.log(np.sqrt(ends) + 10)) / np.diff(np.log(ends))
+    page.claim(np.isclose(slope, 0.45), "The slope with a fee")
+    constants = np.arange(1, 200)
+    scores = np.abs([100, 30, 24, 10] - np.outer(constants, 1 / np.arange(1, 5))).sum(axis=1)
+    page.claim(constants[scores.argmin()] == 72 and scores.min() == 42, "The best anchor by hand")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## Notes on the paper

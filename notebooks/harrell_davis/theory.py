@@ -43,7 +43,7 @@ bandwidth = 0.07  # The bandwidth of the kernel estimates by hand {min: 0.02, ma
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import integrate, special, stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
@@ -346,6 +346,18 @@ compare(by_hand, library)
 # convergence *in law*. The three results below say that $\mathrm{HD}$ and its two variants have
 # this same limit. The simulation after them includes $\mathrm K$ too.
 #
+# An average over all levels also takes in those near 0 and 1, where $Q_n$ can be far from $Q$. We quote
+# a theorem of {cite:t}`mason1982` that says how far.
+#
+# ```{prf:lemma} The sample quantile at extreme levels; the paper's Lemma 3.1
+# :label: harrell-davis-mason
+# If $E|X|^a < \infty$ for some $a > 0$, then with probability 1, as $n$ grows,
+#
+# $$\sup_{0 < u < 1}\ \big(u(1-u)\big)^{1/a}\,\big|Q_n(u) - Q(u)\big| \to 0.$$
+# ```
+#
+# So the error grows at most like a power of $1/u$ and of $1/(1-u)$.
+#
 # ```{prf:proposition} Harrell-Davis; the paper's Proposition 3.2
 # :label: harrell-davis-limit
 # If $E|X|^a < \infty$ for some $a > 0$, then $\sqrt n\,(\mathrm{HD}(p) - Q(p)) \to N(0, \sigma_p^2)$ in
@@ -360,8 +372,9 @@ compare(by_hand, library)
 # $$
 #
 # **Step 1: distant levels do not count.** The chance that $|V - p| > \varepsilon$ falls exponentially in
-# $n$. The moment condition lets $Q$ grow at most like a power near 0 and 1, and a theorem of
-# {cite:t}`mason1982` gives the same for $Q_n - Q$. The exponential wins.
+# $n$. The moment condition lets $Q$ grow at most like a power near 0 and 1, and
+# {prf:ref}`harrell-davis-mason` gives the same for $Q_n - Q$. For a large $n$ the Beta density vanishes
+# there like a far higher power, so both means exist, and the exponential wins.
 #
 # **Step 2: the bias vanishes.** Near $p$, $Q(V) - Q(p)$ is $Q'(p)(V - p)$ plus a remainder that is
 # negligible beside $V - p$. The first term has mean zero. And $V - p$ is about $n^{-1/2}$ in size,
@@ -377,9 +390,17 @@ compare(by_hand, library)
 # If $E|X| < \infty$, then $\mathrm{HD}^{\mathrm{HD}}(p)$ has the same limit.
 # ```
 #
-# *Sketch of proof.* $V$ still has mean $p$, and is still about $n^{-1/2}$ from it, so steps 2
-# and 3 stand. Step 1 needs more care. When $Y$ is near 0 or 1, the second beta law has an unbounded
-# density, and the paper controls that part through the finite mean.
+# *Sketch of proof.* This time we may not subtract $E\,Q(V)$, for it need not exist. When $Y$ is very near 1, the
+# second Beta law puts so much weight near 1 that a power tail has an infinite mean under it. So we set the
+# distant levels aside *first*. Call $V$ *near* if $|V - p| \le \varepsilon$, and *far* otherwise.
+#
+# For $V$ to be far, $Y$ must be over $\varepsilon/2$ from $p$, or $V$ over $\varepsilon/2$ from $Y$. Both chances fall
+# exponentially in $n$, the second at a rate that serves for every $Y$. And $|Q_n(V)|$ is never more than
+# the largest $|X_i|$. That is at most their sum, which grows like $n$ because the mean is finite. So the far levels add
+# nothing to the error, even after we multiply by $\sqrt n$.
+#
+# On the near levels $Q$ is bounded, and we may add and subtract it. $V$ still has the mean $p$, and is
+# still about $n^{-1/2}$ from it, so steps 2 and 3 stand.
 #
 # The third result needs a bandwidth that shrinks neither too slowly nor too fast, and a kernel with
 # light tails. The kernel must also be *unimodal*, with one peak, up to a constant factor: on the
@@ -556,7 +577,7 @@ page.claim(effect["after"].corr(effect["sample"]) > 0.8, "The sample quantile's 
 page.finding(
     "Paper I, Section 7",
     "Bootstrap bias correction lowers the bias but raises the mean squared error",
-    "reproduced" if min(falls.mean(), rises.mean()) > 0.5 else "differs",
+    "reproduced" if min(falls.mean(), rises.mean()) > 0.5 else "inconclusive",
     f"Of {len(effect)} cases at $n = 50$, the bias falls in {falls.sum()} and the mean squared "
     f"error rises in {rises.sum()}",
 )
@@ -807,6 +828,66 @@ print(f"from {widths[jump]:.3f} to {widths[jump + 1]:.3f}")
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} The upper quartile of three
+# :label: harrell-davis-quartile
+# :class: pen-and-paper
+#
+# Find the Harrell-Davis weights for $n = 3$ and $p = 3/4$. The order statistics of three standard
+# exponential values have the means $1/3$, $5/6$ and $11/6$. Compare the bias of $\mathrm{HD}$ with that
+# of the sample quantile.
+# ```
+#
+# ```{solution-start} harrell-davis-quartile
+# :class: dropdown
+# ```
+#
+# The level has the law $\mathrm{Beta}(3, 1)$, whose cdf is $t^3$. That is $1/27$ at $t = 1/3$, and $8/27$
+# at $2/3$. So the weights are $1/27$, $7/27$ and $19/27$, and the mean of $\mathrm{HD}$ is
+#
+# $$\frac1{27}\left(\frac13 + 7 \times \frac56 + 19 \times \frac{11}6\right) = \frac{41}{27} = 1.52.$$
+#
+# The true quartile is $\ln 4 = 1.39$, so the bias is 0.13. The sample quantile is the largest value, and
+# has the bias $11/6 - \ln 4 = 0.45$.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} A mean that smoothing destroys
+# :label: harrell-davis-no-mean
+# :class: pen-and-paper
+#
+# Claims have $Q(u) = 1/(1-u)$, and so have no mean. Use {eq}`harrell-davis-beta` to find the mean of the
+# sample median of three claims. Which order statistics of $n$ claims have a mean? Has $\mathrm{HD}(1/2)$
+# one?
+# ```
+#
+# ```{solution-start} harrell-davis-no-mean
+# :class: dropdown
+# ```
+#
+# The median is $Q(Y)$, where $Y$ has the density $6y(1-y)$. So its mean is $\int_0^1 6y\,dy = 3$. The
+# true median is 2.
+#
+# For $X_{(r)}$, the integrand is a multiple of $y^{r-1}(1-y)^{n-r-1}$. Its integral is finite just when
+# $r < n$. So every order statistic but the largest has a mean.
+#
+# But $\mathrm{HD}$ gives the largest a positive weight, and no term is negative. So its mean is infinite
+# at every $n$, though that weight may be far too small to matter in any real sample.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    mean = ht.harrell_davis([1 / 3, 5 / 6, 11 / 6], 0.75)
+    page.claim(np.isclose(mean, 41 / 27), "The mean of the upper quartile of three")
+    mean = stats.beta(2, 2).expect(lambda y: 1 / (1 - y))
+    page.claim(np.isclose(mean, 3), "The mean of the median of three")
+
+
+check_pen_and_paper()
 
 # %% tags=["remove-cell"]
 page.claim(np.allclose(27 * three, [7, 13, 7]), "The weights for three observations")
@@ -817,6 +898,49 @@ page.claim(np.isclose(2 * half, np.pi**-0.5), "The Gaussian kernel's constant")
 page.claim(inflation[0] < 1.0001 and inflation[2] > 2, "The outlier spoils only the high level")
 page.claim(np.allclose([fast, slow], ht.harrell_davis_standard_error(x, p)), "The jackknives agree")
 page.claim(0.24 < fine[jump + 1] < 0.25, "Clipping stops just below level 0.25")
+
+# %% [markdown]
+# ## A note on the paper
+#
+# The lesson does not depend on this. It is for a reader who has the thesis at hand.
+#
+# The paper's proof of {prf:ref}`harrell-davis-double-limit` does subtract $E\,Q(V)$. Take a tail with
+# $Q(v) = (1 - v)^{-\gamma}$. Given $Y = y$, the level $V$ is $\mathrm{Beta}(a, b)$, with $a = (n+1)y$ and $b = (n+1)(1-y)$. So
+#
+# $$E[Q(V) \mid Y = y] = \frac1{B(a, b)}\int_0^1 v^{a-1}(1-v)^{b-\gamma-1}\,dv,$$
+#
+# where $B(a, b)$ is the same integral without $\gamma$. This is infinite whenever $b \le \gamma$, which has a positive
+# probability at every $n$. At $n = 25$, $p = 0.95$ and $\gamma = 1/4$, that probability is
+# {glue:text}`no_mean`. Student's law with 4 degrees of freedom has such a tail, and meets the proposition's conditions.
+
+
+# %% tags=["remove-cell"]
+def mean_up_to(depth, b, quantile):
+    """Return E[Q(V); 1 - V > exp(-depth)] for V of the law Beta(26 - b, b)."""
+
+    def integrand(s):
+        return quantile(np.exp(-s)) * np.exp(-b * s) * (-np.expm1(-s)) ** (25 - b)
+
+    return integrate.quad(integrand, 0, depth, limit=200)[0] / special.beta(26 - b, b)
+
+
+page.glue("no_mean", stats.beta(26 * 0.95, 26 * 0.05).sf(1 - 0.25 / 26), ".2f")
+page.claim(
+    np.isclose(
+        mean_up_to(100, 1, laws.pareto(0.25).isf), special.beta(25, 0.75) / special.beta(25, 1)
+    ),
+    "The conditional mean is a ratio of Beta functions while b exceeds the index",
+)
+cut = [mean_up_to(depth, 0.15, laws.student(4).isf) for depth in (30, 60, 90)]
+page.claim(np.diff(np.log(cut)) > 2.9, "On Student's law it grows without bound for a smaller b")
+
+# %% tags=["remove-input"]
+page.erratum(
+    "Paper I, proof of Proposition 3.3",
+    r"By (24), $\sqrt n$ times the mean of $Q(Z_n(Y_n))$ over the levels within $\varepsilon$ of 0 or 1 tends to 0.",
+    r"On a power tail that mean is infinite or undefined, at every $n$. The proposition stands: set those levels aside before subtracting $Q$, and bound $\hat Q_n$ there by the largest $|X_i|$.",
+    evidence=r"Exact integration. Their (26) bounds $F(z)^{(n+1)y-1}$ by its value at $F(z) = \varepsilon$, which needs $(n+1)y \ge 1$, but $y$ runs down to 0.",
+)
 
 # %% tags=["remove-input"]
 page.finish()

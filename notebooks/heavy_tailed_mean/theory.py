@@ -40,6 +40,7 @@ confidence_level = 0.95  # Coverage of the interval for the data {min: 0.5, max:
 
 # %% tags=["hide-input"]
 import warnings
+from math import factorial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -492,11 +493,112 @@ page.glue("true_slope", departure, ".2f")
 # That is the library's estimate. The true slope here is about $\gamma k/(2n)$, which is {glue:text}`true_slope`.
 # One sample measures it so
 # roughly that even its sign can be wrong, and then the correction does harm. It is right on
-# average, and the next theorem gives its price in noise.
+# average, and {prf:ref}`mean-reduced-limit` gives its price in noise.
 #
-# We assumed $\rho = -1$, which is the usual choice, and is right for the Fréchet law. With
-# `rho="estimate"` the library estimates it from nearly the whole sample, by a method of Fraga Alves, Gomes and
-# de Haan that we do not derive. That is `ht.second_order_parameters`.
+# ### The noise of the line
+#
+# How rough are the two estimates? Write each spacing as its mean times a standard exponential variable $E_i$. As $A$ is
+# small, its noise is about $\gamma\,(E_i - 1)$. Least squares has no bias, so only that noise is left:
+#
+# $$
+# \begin{aligned}
+# \sqrt k\,(\hat\gamma_{LS} - \gamma) &\approx \frac\gamma{\sqrt k}\sum_{i=1}^k K_\rho(u_i)\,(E_i - 1), \\
+# \sqrt k\,(\hat A - A) &\approx \frac\gamma{\sqrt k}\sum_{i=1}^k D(u_i)\,(E_i - 1).
+# \end{aligned}
+# $$ (mean-expansions)
+#
+# These are their (19) and (20). The paper writes each sum as an integral of a random curve, the Brownian bridge, and
+# $D$ as $(1-\rho)(1 - K_\rho)$. It quotes the result that they still hold when an estimate that tends to $\rho$ stands in for it.
+#
+# Both are sums of independent terms, and so are nearly normal. Their variances are $\gamma^2\int K_\rho^2 = \gamma^2(1-\rho)^2/\rho^2$
+# and $\gamma^2\int D^2 = \gamma^2V$. Their covariance is $\gamma^2\int K_\rho D = -\gamma^2V/(1-\rho)$. At $\rho = -1$ these are
+# 4, 12 and $-6$ times $\gamma^2$. We check them on Pareto samples, for which $A = 0$.
+
+# %%
+pareto_samples = laws.pareto(0.75).sample(np.random.default_rng(seed), (4000, k + 1))
+lines = ht.least_squares_tail(pareto_samples, k)
+covariance = k * np.cov(lines.tail_index, lines.departure) / 0.75**2
+print(covariance.round(1))
+
+# %% tags=["remove-cell"]
+page.claim(
+    np.allclose(covariance, [[4, -6], [-6, 12]], rtol=0.1), "The line has the stated covariances"
+)
+for r in (-0.5, -2):
+    fine = (np.arange(100_000) + 0.5) / 100_000
+    precision = (1 - 2 * r) * (1 - r) ** 2 / r**2
+    d = precision * (fine**-r - 1 / (1 - r))
+    pair = np.array([1 - d / (1 - r), d])
+    across = -precision / (1 - r)
+    page.claim(
+        np.allclose(
+            pair @ pair.T / fine.size, [[(1 - r) ** 2 / r**2, across], [across, precision]], 1e-3
+        ),
+        f"The three integrals at rho = {r}",
+    )
+
+# %% [markdown]
+# So the intercept has twice the standard error of Hill's estimate, and a slope that is too high comes with an intercept that is too low.
+#
+# ### Estimating the second-order index
+#
+# We assumed $\rho = -1$, which is the usual choice, and is right for the Fréchet law. To estimate it, {cite:t}`fragaalves2003`
+# compare three estimates of $\gamma$. Their biases are different multiples of $A$, and the multiples depend on $\rho$ alone.
+#
+# Let $M_j$ be the mean of the $j$th powers of the $k$ log excesses. By {eq}`cross-validated-integral`, a log excess is about
+# $\gamma E + A\,(e^{\rho E} - 1)/\rho$, with $E$ standard exponential. Its $j$th power is about
+# $\gamma^jE^j + j\gamma^{j-1}A\,E^{j-1}(e^{\rho E} - 1)/\rho$. The mean of $E^j$ is $j!$, and that of $E^{j-1}e^{\rho E}$ is
+# $(j-1)!\,r^j$, where $r = 1/(1-\rho)$. So $M_j/j! \approx \gamma^j + \gamma^{j-1}A\,(r^j - 1)/\rho$. Take the $j$th root, and use $\rho = (r-1)/r$:
+#
+# $$g_j = \left(\frac{M_j}{j!}\right)^{1/j} \approx \gamma + A\,\frac{r + \dots + r^j}{j}.$$
+#
+# The first of these is Hill's estimate. Differences remove $\gamma$, and their ratio removes $A$:
+#
+# $$T = \frac{g_1 - g_2}{g_2 - g_3} \approx \frac{A\,r(1-r)/2}{A\,r(1-r)(1+2r)/6} = \frac{3(1-\rho)}{3-\rho}.$$
+#
+# Solving for $\rho$, and forcing the sign, gives
+#
+# $$\hat\rho = -\left|\frac{3(T-1)}{T-3}\right|.$$ (mean-rho)
+#
+# The logs of the $g_j$ serve as well, since so close to $\gamma$ the log is nearly linear. This estimate lives on the
+# bias, which must stand out from the noise. So it needs a far larger $k$ than the index does, and the library takes $n^{0.999}$: nearly the whole sample.
+
+
+# %%
+def rho_estimates(x, k):
+    top = np.sort(x)[::-1]
+    excesses = np.log(top[:k] / top[k])
+    g = np.array([(np.mean(excesses**j) / factorial(j)) ** (1 / j) for j in (1, 2, 3)])
+    ratios = np.array([(a - b) / (b - c) for a, b, c in (g, np.log(g))])
+    return -np.abs(3 * (ratios - 1) / (ratios - 3))
+
+
+both = rho_estimates(x, int(len(x) ** 0.999))
+print(f"by hand {both[0]:.3f}, or with logs {both[1]:.3f}")
+print(f"library {ht.second_order_parameters(x).rho:.3f}")
+
+# %% tags=["remove-cell"]
+page.claim(
+    np.isclose(both, ht.second_order_parameters(x).rho).any(), "One of the two is the library's rho"
+)
+for r in (-0.5, -1, -2):
+    # The log excesses of the derivation, with a small A, averaged by Gauss-Laguerre quadrature.
+    e, mass = np.polynomial.laguerre.laggauss(60)
+    excess = 0.75 * e + 1e-4 * np.expm1(r * e) / r
+    roots = np.array([(mass @ excess**j / factorial(j)) ** (1 / j) for j in (1, 2, 3)])
+    biases = np.cumsum((1 - r) ** -np.arange(1.0, 4)) / [1, 2, 3]
+    page.claim(
+        np.allclose((roots - 0.75) / 1e-4, biases, rtol=1e-3)
+        and np.isclose(np.divide(*np.diff(roots)), 3 * (1 - r) / (3 - r), rtol=1e-3),
+        f"The three biases and their ratio at rho = {r}",
+    )
+page.claim(np.abs(both + 1) > 0.1, "The estimate of rho is not the true -1")
+
+# %% [markdown]
+# The library takes whichever of the two changes less with $k$, and `rho="estimate"` puts it into the mean.
+# Neither is the true $-1$. With so large a $k$, the estimate describes the body of the law as much as its tail.
+#
+# ### The limit of the corrected mean
 #
 # ```{prf:theorem} The reduced-bias mean; Rassoul's Theorem 2.3
 # :label: mean-reduced-limit
@@ -822,7 +924,7 @@ page.claim(ht.hill(losses, ks) > 0.5, "The Danish tail index is above 1/2")
 #
 # Estimating $\rho$ gives {glue:text}`danish_rho`, and moves the curve by at most
 # {glue:text}`danish_change`. What matters more is the assumption that the power law goes on for ever.
-# No building is worth an infinite sum, and the last exercise puts a limit on it.
+# No building is worth an infinite sum, and {numref}`mean-limit` puts a limit on it.
 
 # %% [markdown]
 # ## Expected shortfall
@@ -1119,6 +1221,74 @@ page.claim(limited - losses.mean() < (unlimited - losses.mean()) / 2, "Most of t
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Peng's mean by hand
+# :label: mean-by-hand
+# :class: pen-and-paper
+#
+# Of 100 claims, the 90 smallest add up to 270, and the largest of those is 12. The other ten add up to
+# 250, and give Hill's estimate 0.6. Find the sample mean and Peng's mean. Hill's standard error is about
+# 0.2 here. What does an error of that size, either way, do to Peng's mean?
+# ```
+#
+# ```{solution-start} mean-by-hand
+# :class: dropdown
+# ```
+#
+# The sample mean is $520/100 = 5.2$. In {eq}`mean-peng`, each of the ten largest claims counts as
+# $12/(1 - 0.6) = 30$. So Peng's mean is $(270 + 300)/100 = 5.7$.
+#
+# With the index 0.4 each counts as 20, and the mean is 4.7. With 0.8 each counts as 60, and the mean is
+# 8.7. The same error moves the estimate down by 1, or up by 3. That is why an interval for the mean
+# should not be symmetric.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Three kernels
+# :label: mean-three-kernels
+# :class: pen-and-paper
+#
+# Take $\rho = -1$. Find $m_K$ and $R(K)$ for the kernels 1, $2(1 - u)$ and $4 - 6u$. Which gives the
+# *index* the least mean squared error? Answer in terms of $r = kA^2/\gamma^2$.
+# ```
+#
+# ```{solution-start} mean-three-kernels
+# :class: dropdown
+# ```
+#
+# At $\rho = -1$, $m_K = \int_0^1 uK(u)\,du$. The mean squared error is $A^2m_K^2 + \gamma^2R(K)/k$, which
+# is $\gamma^2/k$ times $r\,m_K^2 + R(K)$.
+#
+# | Kernel | $m_K$ | $R(K)$ | $r\,m_K^2 + R(K)$ |
+# |---|---|---|---|
+# | 1 | $1/2$ | 1 | $r/4 + 1$ |
+# | $2(1 - u)$ | $1/3$ | $4/3$ | $r/9 + 4/3$ |
+# | $4 - 6u$ | 0 | 4 | 4 |
+#
+# The first two are equal at $r = 12/5$, and the last two at $r = 24$. So Hill's kernel is best below
+# $12/5$, the triangle from there to 24, and least squares beyond. Removing all the bias pays only when it
+# is several times the noise, as it is at a large $k$.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    page.claim(
+        np.allclose((270 + 10 * 12 / (1 - np.array([0.4, 0.6, 0.8]))) / 100, [4.7, 5.7, 8.7]),
+        "Peng's mean by hand",
+    )
+    u = (np.arange(10_000) + 0.5) / 10_000
+    three = np.array([np.ones_like(u), 2 * (1 - u), 4 - 6 * u])
+    errors = np.outer([2.39, 2.41, 23.9, 24.1], (three * u).mean(axis=1) ** 2) + (three**2).mean(
+        axis=1
+    )
+    page.claim(errors.argmin(axis=1) == [0, 1, 1, 2], "The best of the three kernels")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## Notes on the paper

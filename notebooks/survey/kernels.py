@@ -25,7 +25,7 @@
 # **You need** densities, Taylor's theorem, and the split of a mean squared error into squared bias
 # and variance. **You will learn** how a kernel estimate works, what its bandwidth trades, how to
 # choose it, and how to smooth a cdf. On a first reading you can skip "Estimating the curvature", "A
-# smooth expected shortfall" and "Variable locations".
+# smooth expected shortfall", "The shortfall on a day like today" and "Variable locations".
 
 # %% tags=["parameters", "hide-input"]
 replications = 400  # Samples from each law, to compare the bandwidth rules {min: 10, quick: 150}
@@ -48,7 +48,16 @@ from scipy import integrate, optimize, special, stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, ratio_with_error, simulate
+from heavytail_lib.study import (
+    Page,
+    datasets,
+    grid,
+    laws,
+    line,
+    mean_with_error,
+    ratio_with_error,
+    simulate,
+)
 
 page = Page("survey/kernels", globals(), paper="survey")
 data = page_data(
@@ -757,9 +766,78 @@ page.claim(excess > 0.99, "Smoothing does not improve the shortfall")
 # %% [markdown]
 # Nothing is gained. A quantile rests on one observation, and so profits from its neighbours. The
 # shortfall is an average already, and its noise comes from the largest losses, which no ramp
-# touches. The kernel earns its place when the shortfall depends on something that we know in
-# advance, such as the loss on the day before. A second kernel then gives most weight to the past
-# days that were like today in that respect.
+# touches.
+#
+# ### The shortfall on a day like today
+#
+# A kernel earns its place when the risk depends on something that we know in advance, such as the
+# size of yesterday's move. Call that $W$. We want the *conditional* shortfall, given that $W$ has
+# today's value $w$. The survey names this problem, and gives no formula.
+#
+# No past day had exactly that value. So a kernel, with a bandwidth $b$ of its own, gives most weight
+# to the days that came close:
+#
+# $$a_i = \frac{K((W_i - w)/b)}{\sum_j K((W_j - w)/b)}.$$
+#
+# These weights take the place of $1/n$. Since ramps gained nothing, we leave them out. Go down from
+# the largest loss until the weights add up to $1 - p$, and let $\hat v$ be the loss where that happens.
+# Then add the weighted mean excess over it:
+#
+# $$\widehat{\mathrm{ES}}_p(w) = \hat v + \frac1{1-p}\sum_i a_i \max(X_i - \hat v, 0).$$ (kernels-conditional-shortfall)
+#
+# To test it, let $W$ be uniform on $(0, 1)$, and let the loss be $1 + 2W$ times a Student variable. The
+# true shortfall is then $1 + 2w$ times Student's. We estimate it for a calm day, $w = 0.1$.
+
+
+# %%
+def conditional_shortfall(x, known, w, p, b):
+    order = np.argsort(-x)
+    weights = np.exp(-0.5 * ((known[order] - w) / b) ** 2)
+    weights /= weights.sum()
+    v = x[order][np.searchsorted(weights.cumsum(), 1 - p)]
+    return v + weights @ np.maximum(x[order] - v, 0) / (1 - p)
+
+
+# %% tags=["hide-input"]
+REACHES = {"$b = 0.01$": 0.01, "$b = 0.1$": 0.1, "$b = 0.3$": 0.3, "Equal weights": np.inf}
+
+
+def calm_day(rng, size, n):
+    known = rng.random((size, n))
+    x = (1 + 2 * known) * returns.sample(rng, (size, n))
+    estimates = [
+        [conditional_shortfall(*days, 0.1, 0.95, b) for b in REACHES.values()]
+        for days in zip(x, known, strict=True)
+    ]
+    return {"ratio": np.array(estimates) / (1.2 * true_shortfall)}
+
+
+ratios = simulate(calm_day, grid(n=[1000]), replications=replications, seed=seed)[1000,]["ratio"]
+centre, miss = mean_with_error(ratios), mean_with_error(np.abs(ratios - 1))
+page.table(
+    pd.DataFrame(
+        {
+            "Estimate ÷ truth": list(zip(*centre, strict=True)),
+            "Mean relative error": list(zip(*miss, strict=True)),
+        },
+        index=list(REACHES),
+    ),
+    "The conditional shortfall of a calm day at level 0.95, from 1,000 past days.",
+    spec=".2f",
+)
+page.claim(miss[0].argmin() == 1, "A middling bandwidth gives the best conditional shortfall")
+page.claim(centre[0][-1] > 1.5, "Equal weights overstate the risk of a calm day")
+page.claim(
+    np.isclose(
+        conditional_shortfall(np.arange(90.0), np.arange(90), 0, 0.95, np.inf),
+        ht.sample_expected_shortfall(np.arange(90.0), 0.95),
+    ),
+    "With equal weights it is the sample shortfall",
+)
+
+# %% [markdown]
+# With equal weights this is the sample shortfall, which mixes in the wild days, and is far too high.
+# A very narrow kernel keeps too few days to see a tail. So $b$ trades bias against variance, just as $h$ did.
 #
 # ## Variable bandwidths
 #
@@ -964,6 +1042,74 @@ page.claim(
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Three bumps
+# :label: survey-three-bumps
+# :class: pen-and-paper
+#
+# The data are 1, 2 and 6. With Epanechnikov's kernel and $h = 2$, find $\hat f(1.5)$, $\hat f(4)$ and
+# $\hat F(2)$.
+# ```
+#
+# ```{solution-start} survey-three-bumps
+# :class: dropdown
+# ```
+#
+# At 1.5, the first two values are each a quarter of a bandwidth away, and the third is out of reach.
+# Since $K(1/4) = 45/64$, {eq}`kernels-density` gives
+# $\hat f(1.5) = 2 \times \frac{45}{64}/(3 \times 2) = 15/64$.
+#
+# At 4, no value is nearer than one bandwidth, so $\hat f(4) = 0$. The estimate calls a value impossible
+# that lies between two that were seen.
+#
+# Integrating the kernel gives $\mathcal K(t) = \frac12 + \frac34t - \frac14t^3$ on $[-1, 1]$. By
+# {eq}`kernels-cdf`,
+#
+# $$\hat F(2) = \frac{\mathcal K(1/2) + \mathcal K(0) + \mathcal K(-2)}3 = \frac13\left(\frac{27}{32} + \frac12 + 0\right) = \frac{43}{96}.$$
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Silverman's rule for another kernel
+# :label: survey-epanechnikov-rule
+# :class: pen-and-paper
+#
+# Find $\mu_2$ and $R(K)$ for Epanechnikov's kernel, and then the best bandwidth for normal data, which
+# have $R(f'') = 3/(8\sqrt\pi\sigma^5)$. What do 32 times as many values do to that bandwidth, and to the
+# AMISE?
+# ```
+#
+# ```{solution-start} survey-epanechnikov-rule
+# :class: dropdown
+# ```
+#
+# Over $[-1, 1]$,
+#
+# $$\mu_2 = \frac34\int (t^2 - t^4)\,dt = \frac15, \qquad R(K) = \frac9{16}\int (1 - 2t^2 + t^4)\,dt = \frac35.$$
+#
+# By {eq}`kernels-amise`,
+# $h^5 = \frac35 \times 25 \times 8\sqrt\pi\sigma^5/(3n) = 40\sqrt\pi\,\sigma^5/n$. So
+# $h = 2.34\,\sigma n^{-1/5}$. The normal kernel has 1.06 in place of 2.34, because at the same $h$ it is
+# the wider bump.
+#
+# With $32n$ values the bandwidth halves. Both $1/(nh)$ and $h^4$ are then divided by 16, and so is the
+# AMISE. The variance of a mean would be divided by 32.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    three, options = [1, 2, 6], {"bandwidth": 2, "kernel": "epanechnikov"}
+    found = *ht.kernel_density(three, [1.5, 4], **options), ht.kernel_cdf(three, 2, **options)
+    page.claim(np.allclose(found, [15 / 64, 0, 43 / 96]), "The three bumps by hand")
+    bump = stats.beta(2, 2, loc=-1, scale=2)
+    rule = (bump.expect(bump.pdf) / bump.var() ** 2 * 8 * np.sqrt(np.pi) / 3) ** 0.2
+    page.claim(abs(rule - 2.34) < 0.005, "The normal rule for Epanechnikov's kernel")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## Notes on the survey

@@ -36,6 +36,8 @@ block_size = 1  # Values in each block; 1 if the data are maxima already {min: 1
 period = 1000  # The longest return period, in blocks {min: 2, max: 1000000}
 
 # %% tags=["hide-input"]
+import math
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -481,6 +483,68 @@ page.claim(
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} A tail that ends
+# :label: survey-uniform-maximum
+# :class: pen-and-paper
+#
+# Let the values be uniform on $(0, 1)$. Find $U(m)$ and $a(m)$, and the limit law of $(M_m - U(m))/a(m)$.
+# What is the tail index?
+# ```
+#
+# ```{solution-start} survey-uniform-maximum
+# :class: dropdown
+# ```
+#
+# Here $Q(p) = p$, so $U(m) = 1 - 1/m$, and $a(m) = m\,U'(m) = 1/m$. For $z \le 1$ and a large $m$,
+#
+# $$P\left(\frac{M_m - U(m)}{a(m)} \le z\right) = F\left(1 - \frac{1 - z}m\right)^m = \left(1 - \frac{1 - z}m\right)^m \to e^{-(1 - z)}.$$
+#
+# That is $H_\gamma(z)$ with $\gamma = -1$. Its end point, $z = 1$, stands for the end of the uniform law.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} The mean of the yearly maximum
+# :label: survey-gev-mean
+# :class: pen-and-paper
+#
+# Let $W$ be standard exponential, and $\gamma \ne 0$. Show that $Z = (W^{-\gamma} - 1)/\gamma$ has the
+# cdf $H_\gamma$. Then find the mean of a GEV law with location $\mu$ and scale $\sigma$, in terms of
+# $\Gamma(a) = \int_0^\infty w^{a-1}e^{-w}\,dw$. When is it finite?
+# ```
+#
+# ```{solution-start} survey-gev-mean
+# :class: dropdown
+# ```
+#
+# For either sign of $\gamma$, $Z$ falls as $W$ rises. So $Z \le z$ exactly when
+# $W \ge (1 + \gamma z)^{-1/\gamma}$. The chance of that is $\exp\{-(1 + \gamma z)^{-1/\gamma}\}$, which
+# is $H_\gamma(z)$.
+#
+# Now $E\,W^{-\gamma} = \int_0^\infty w^{-\gamma}e^{-w}\,dw = \Gamma(1 - \gamma)$. The maximum is
+# $\mu + \sigma Z$, so its mean is
+#
+# $$\mu + \sigma\,\frac{\Gamma(1 - \gamma) - 1}\gamma.$$
+#
+# Near 0 the integrand is about $w^{-\gamma}$, so the mean is finite only for $\gamma < 1$. As a check,
+# $\gamma = -1$ gives $Z = 1 - W$, whose mean is 0. The formula agrees, since $\Gamma(2) = 1$.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    z, m = np.array([-2, 0, 0.5]), 1e6
+    limit = stats.genextreme(1).cdf(z)  # SciPy's shape is minus ours
+    page.claim(np.allclose((1 - (1 - z) / m) ** m, limit), "Uniform maxima have the index -1")
+    for index in (-1, -0.2, 0.5):
+        mean = (math.gamma(1 - index) - 1) / index
+        page.claim(np.isclose(mean, stats.genextreme(-index).mean()), f"The GEV mean at {index}")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## A note on the survey

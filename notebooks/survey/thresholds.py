@@ -811,8 +811,9 @@ page.claim(
 #   tail is surely heavy and its Pareto quantile plot is straight.
 # - All assume independent values from one law, and no interval here allows for a bad threshold.
 #
-# **Read on.** [Kernels](kernels.ipynb) turn to the body of the law. [Second-order
-# tails](../cross_validated_tails/theory) choose $k$ and remove the bias. For dependent values, see
+# **Read on.** The next three pages say [what makes a tail heavy](heavy_tails.ipynb), [why Hill and Weissman
+# work](hill_weissman.ipynb), and [how to choose $k$](choosing_k.ipynb). [Second-order
+# tails](../cross_validated_tails/theory) remove the bias. For dependent values, see
 # [changing volatility](volatility.ipynb) and [clusters](../practice/clusters).
 #
 # ## Exercises
@@ -916,13 +917,97 @@ page.claim(abs(coverage - 0.95) < 3 * error, "The profile interval has about its
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} From a fit to a risk, by hand
+# :label: survey-gpd-by-hand
+# :class: pen-and-paper
+#
+# Of 2,000 claims, 100 exceed $u = 10$. A GPD fitted to their excesses has $\gamma = 1/2$ and
+# $\sigma = 6$. Find the chance that a claim exceeds 106, and the value at risk and expected shortfall at
+# level 0.998.
+# ```
+#
+# ```{solution-start} survey-gpd-by-hand
+# :class: dropdown
+# ```
+#
+# The share above the threshold is $\zeta = 100/2000 = 1/20$. By {eq}`thresholds-tail`,
+#
+# $$\bar F(106) = \frac1{20}\left(1 + \frac{96}{12}\right)^{-2} = \frac1{20 \times 81} = \frac1{1620}.$$
+#
+# At level 0.998, $\zeta/(1-p) = 25$. So {eq}`thresholds-var` gives
+# $\mathrm{VaR} = 10 + 12\,(\sqrt{25} - 1) = 58$.
+#
+# The excesses over 58 have the scale $6 + (58 - 10)/2 = 30$, and so the mean $30/(1 - \gamma) = 60$. The
+# shortfall is $58 + 60 = 118$.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Two fits to four excesses
+# :label: survey-pwm-by-hand
+# :class: pen-and-paper
+#
+# The excesses over a threshold are 1, 1, 3 and 27. Estimate $\gamma$ by the method of moments, with the
+# divisor 4 in the variance, and by PWM with $r = 1$ and $s = 2$. What does each estimate tend to as the
+# largest excess grows without bound?
+# ```
+#
+# ```{solution-start} survey-pwm-by-hand
+# :class: dropdown
+# ```
+#
+# The mean is 8, and the variance is $(49 + 49 + 25 + 361)/4 = 121$. So the method of moments gives
+# $\frac12(1 - 64/121) = 0.24$.
+#
+# The share of the excesses above $y$ is 1 up to $y = 1$, then $1/2$ up to 3, and then $1/4$ up to 27.
+# Widths times heights give
+#
+# $$\hat m_1 = 1 + \frac22 + \frac{24}4 = 8, \qquad \hat m_2 = 1 + \frac24 + \frac{24}{16} = 3.$$
+#
+# So PWM gives $(8 - 2 \times 3)/(8 - 3) = 0.4$.
+#
+# If the largest excess $y$ dwarfs the others, the mean is about $y/4$, the variance $3y^2/16$, and
+# $\hat m_2$ about $y/16$. The two estimates tend to $1/3$ and $2/3$. However wild that value is, neither
+# method can report a tail with no mean.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    excess = stats.genpareto(0.5, loc=10, scale=6)
+    beyond = excess.expect(lb=58, conditional=True)
+    found = 20 / excess.sf(106), excess.isf(0.002 * 20), beyond
+    page.claim(np.allclose(found, [1620, 58, 118]), "The risks of the GPD by hand")
+    for largest, answers in [(27, [0.24, 0.4]), (1e9, [1 / 3, 2 / 3])]:
+        four = np.array([1, 1, 3, largest])
+        m1, m2 = four.mean(), np.minimum.outer(four, four).mean()
+        found = (1 - m1**2 / four.var()) / 2, (m1 - 2 * m2) / (m1 - m2)
+        page.claim(np.allclose(found, answers, atol=0.005), f"The two fits with {largest:g}")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
-# ## A note on the survey
+# ## Notes on the survey
 #
-# The lesson does not depend on this. It is for a reader who has the survey at hand.
+# The lesson does not depend on these. They are for a reader who has the survey at hand.
 
 # %% tags=["remove-input"]
+far_out = np.array([1e10, 1e100, 1e300])
+logged = (1 + np.log([far_out, 2 * far_out])) / [far_out, 2 * far_out]
+page.claim(
+    abs(logged[1, -1] / logged[0, -1] - 0.5) < 1e-3 and (np.diff(far_out * logged[0]) > 200).all(),
+    "A tail can have the index 1 without nearing a multiple of 1/x",
+)
+page.erratum(
+    "(10)",
+    r"A law is in the Fréchet domain “if and only if” its tail is “asymptotically Pareto-distributed”, with $F(x) \approx 1 - Ax^{-\tau}$ and $A > 0$.",
+    r"“If” is right. For “only if”, a slowly varying function must stand in place of the constant $A$.",
+    evidence=r"$\bar F(x) = (1 + \ln x)/x$ is regularly varying, and so is in that domain with $\tau = 1$. But $x\bar F(x)$ grows without bound.",
+)
 page.erratum(
     "(13)",
     r"$F(u_n + y) = F(u_n) + \bar F_{u_n}(y) \times \bar F(u_n)$.",
