@@ -586,6 +586,76 @@ print(f"MSE {free @ matrix @ free:.3g}, down from {bootstrap_mse(w):.3g}")
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} From the table to the estimate
+# :label: bootstrap-weights-table
+# :class: pen-and-paper
+#
+# The order statistics of ranks $r - 1$, $r$ and $r + 1$ are 20, 23 and 32. The table of the mean products
+# $E^*[e_ie_j]$ is
+#
+# $$\begin{pmatrix} 6 & 3 & 2 \\ 3 & 4 & 3 \\ 2 & 3 & 10 \end{pmatrix}.$$
+#
+# Find the side weight, the estimate, and the share of the MSE that the bootstrap promises to save.
+# ```
+#
+# ```{solution-start} bootstrap-weights-table
+# :class: dropdown
+# ```
+#
+# Multiply each row by $(1, -2, 1)$, to get $E^*[e_iD^*] = 2$, $-2$ and 6. The middle one is
+# $E^*[e^*D^*]$. Multiply once more, to get $E^*D^{*2} = 2 + 4 + 6 = 12$. By {eq}`bootstrap-weights-best`,
+# $\hat w = 2/12 = 1/6$.
+#
+# The sample has $D = 20 - 46 + 32 = 6$, so the estimate is $23 + 6/6 = 24$.
+#
+# The MSE is $4 - 4w + 12w^2$. It falls from 4 at $w = 0$ to $11/3$ at $w = 1/6$, which saves one twelfth.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} The best weight on a skewed law
+# :label: bootstrap-weights-skewed
+# :class: pen-and-paper
+#
+# The order statistics of three standard exponential values can be written as $X_{(1)} = E_1/3$,
+# $X_{(2)} = X_{(1)} + E_2/2$ and $X_{(3)} = X_{(2)} + E_3$, with independent standard exponential $E_i$.
+# Find the fixed side weight that estimates the median, $\ln 2$, with the least MSE. Why is it not the
+# $1/2$ of {prf:ref}`bootstrap-weights-uniform`?
+# ```
+#
+# ```{solution-start} bootstrap-weights-skewed
+# :class: dropdown
+# ```
+#
+# As in {eq}`bootstrap-weights-best`, the best weight is $-E[eD]/E\,D^2$, now with the true error
+# $e = X_{(2)} - \ln 2$.
+#
+# Each $E_i$ has the mean 1 and the variance 1. So $D = E_3 - E_2/2$ has the mean $1/2$ and the variance
+# $5/4$, and $E\,D^2 = 3/2$. The error has the mean $5/6 - \ln 2 = 0.140$. It shares only $E_2$ with $D$,
+# so their covariance is $-1/4$. Hence $E[eD] = -0.25 + 0.140/2 = -0.180$, and $w = 0.12$.
+#
+# For uniform data $D$ has the mean 0. Here the upper gap is the wider and the noisier, so weight on the
+# neighbours adds bias, and soon adds variance too.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    table, bend = np.array([[6, 3, 2], [3, 4, 3], [2, 3, 10]]), np.array([1, -2, 1])
+    weights = np.array([0, 1, 0]) - (table @ bend)[1] / (bend @ table @ bend) * bend
+    found = weights[0], weights @ [20, 23, 32], weights @ table @ weights
+    page.claim(np.allclose(found, [1 / 6, 24, 11 / 3]), "The three weights by hand")
+    gaps = np.tril(np.tile([1 / 3, 1 / 2, 1], (3, 1)))
+    bias = gaps.sum(axis=1) - np.log(2)
+    table = gaps @ gaps.T + np.outer(bias, bias)
+    best = -(table @ bend)[1] / (bend @ table @ bend)
+    page.claim(abs(best - 0.12) < 0.001, "The best side weight for three exponential values")
+
+
+check_pen_and_paper()
 
 # %% tags=["remove-cell"]
 page.claim(np.allclose(16 * pair.covariance, [[3, 1], [1, 3]]), "The moments for two observations")

@@ -829,6 +829,73 @@ page.claim(abs(fitted - observed) < abs(unshifted - observed) / 2, "The shifted 
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Both estimates by hand
+# :label: champernowne-by-hand
+# :class: pen-and-paper
+#
+# Of ten claims, the seventh, eighth and ninth smallest are 1, 3 and 31. With Epanechnikov's kernel and
+# $h = 0.1$, find Parzen's estimate of the 0.75 quantile. Then find the transformed estimate, with
+# $T(x) = x/(1 + x)$.
+# ```
+#
+# ```{solution-start} champernowne-by-hand
+# :class: dropdown
+# ```
+#
+# The kernel covers the levels from 0.65 to 0.85. The steps end at 0.7 and 0.8, half a bandwidth to each
+# side of 0.75. Since $\mathcal K(-1/2) = 5/32$, the three weights in {eq}`champernowne-parzen` are
+# $5/32$, $22/32$ and $5/32$. Parzen's estimate is $(5 + 66 + 155)/32 = 7.06$.
+#
+# The transformed claims are $1/2$, $3/4$ and $31/32$, and the same weights give $z = 0.745$. The inverse
+# map is $z/(1 - z)$, so the estimate is 2.92.
+#
+# The claim of 31 supplies two thirds of the first estimate. The second stays near the sample quantile, 3.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} How rough may the map be?
+# :label: champernowne-rough-map
+# :class: pen-and-paper
+#
+# Claims have $Q(p) = (1-p)^{-\gamma}$, and we use the map $T(x) = 1 - x^{-a}$, with $a > 0$. Find the
+# curvature $Q_Z''/Q_Z'$. For which $a$ is the leading bias of {prf:ref}`champernowne-bias-variance` zero?
+# For which is it smaller in size than Parzen's, at the same bandwidth?
+# ```
+#
+# ```{solution-start} champernowne-rough-map
+# :class: dropdown
+# ```
+#
+# Here $Q_Z(p) = 1 - (1-p)^{a\gamma}$, so $Q_Z' = a\gamma\,(1-p)^{a\gamma - 1}$. The curvature is the
+# derivative of $\ln Q_Z'$:
+#
+# $$\frac{Q_Z''}{Q_Z'} = \frac{1 - a\gamma}{1-p}, \qquad\text{against}\qquad \frac{Q''}{Q'} = \frac{1 + \gamma}{1-p}$$
+#
+# with no map. The rest of the bias is the same for both. So it vanishes at $a = 1/\gamma$, where $T$ is
+# the true cdf.
+#
+# The map helps when $|1 - a\gamma| < 1 + \gamma$, that is, for every $a < 1 + 2/\gamma$. At
+# $\gamma = 1/2$ the ideal power is 2, and any below 5 is better than none.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    ten = np.r_[np.linspace(0.1, 0.6, 6), 1, 3, 31, 50]
+    plain, z = (ht.kernel_quantile(v, 0.75, bandwidth=0.1) for v in (ten, ten / (1 + ten)))
+    page.claim(
+        np.allclose([plain, z / (1 - z)], [7.06, 2.92], atol=0.005), "Both estimates by hand"
+    )
+    near = laws.pareto(0.5).quantile(0.9 + 1e-4 * np.array([-1, 0, 1]))
+    bends = [np.diff(v, 2)[0] / (v[2] - v[0]) * 2e4 for v in (near, -(near**-2), -(near**-5))]
+    page.claim(np.allclose(bends, [15, 0, -15], atol=1e-3), "The curvature under three maps")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## Notes on the paper

@@ -580,6 +580,73 @@ page.claim(abs(shape - 0.5) < 0.005, "A Burr law can be a GPD")
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} The mean excess
+# :label: perturbed-gpd-mean
+# :class: pen-and-paper
+#
+# Find the mean of the perturbed GPD, for $\gamma < 1$. With $\gamma = 1/2$, $\sigma = 1$ and $\rho = -1$,
+# what range does it cover as $\beta$ runs over the valid weights?
+# ```
+#
+# ```{solution-start} perturbed-gpd-mean
+# :class: dropdown
+# ```
+#
+# The mean is the area under {eq}`perturbed-gpd-law`. The first term is a GPD with the shape $\gamma$ and
+# the scale $\sigma$. The second is a GPD too, with both divided by $1 - \rho$. By {eq}`thresholds-mean`,
+# the area is
+#
+# $$(1 - \beta)\,\frac\sigma{1 - \gamma} + \beta\,\frac\sigma{1 - \rho - \gamma}.$$
+#
+# In the example that is $2 - 4\beta/3$. By {prf:ref}`perturbed-gpd-region`, $\beta$ runs from $-1$ to 1,
+# so the mean runs from $10/3$ down to $2/3$. The shape and the scale alone leave it open by a factor of
+# five.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} What a negative weight means
+# :label: perturbed-gpd-larger
+# :class: pen-and-paper
+#
+# Take $\rho = -1$, and draw two independent values from the GPD with the shape $\gamma$ and the scale
+# $\sigma$. Show that the smaller is perturbed GPD with $\beta = 1$, and the larger with $\beta = -1$. How
+# could you draw from the law for any valid $\beta$, with no root finder?
+# ```
+#
+# ```{solution-start} perturbed-gpd-larger
+# :class: dropdown
+# ```
+#
+# Let $s = z^{-1/\gamma}$ be the chance that one draw passes $y$. At $\rho = -1$, the law is
+# $\bar G = (1 - \beta)s + \beta s^2$.
+#
+# The smaller passes $y$ when both do, with the chance $s^2$. That is $\beta = 1$. The larger passes it
+# unless both fail to, with the chance $1 - (1 - s)^2 = 2s - s^2$. That is $\beta = -1$.
+#
+# Now keep the smaller with the probability $w$, and otherwise the larger. The result passes $y$ with the
+# chance $2(1 - w)s + (2w - 1)s^2$. So take $w = (1 + \beta)/2$. This is a probability just when
+# $-1 \le \beta \le 1$, which are the valid weights.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    y = np.geomspace(1e-6, 1e9, 20_000)
+    s = (1 + y / 2) ** -2
+    for beta, mean in [(-1, 10 / 3), (0.4, 22 / 15), (1, 2 / 3)]:
+        w, survival = (1 + beta) / 2, (1 - beta) * s + beta * s**2
+        page.claim(
+            abs(np.trapezoid(survival, y) - mean) < 1e-4
+            and np.allclose(w * s**2 + (1 - w) * (1 - (1 - s) ** 2), survival),
+            f"The mean, and the two draws, at the weight {beta}",
+        )
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## Notes on the thesis

@@ -451,6 +451,72 @@ print(f"{margins[0].ppf(0.999):.3g} would become {inflated:.3g}")
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} The safest mix of two normal losses
+# :label: survey-safest-mix
+# :class: pen-and-paper
+#
+# Two losses are jointly normal, with means 0, standard deviations 2 and 1, and the correlation $r$. An
+# investor puts a share $w$ between 0 and 1 in the first, and the rest in the second. Which $w$ has the
+# least expected shortfall when $r = 1/4$? From which $r$ on should she hold only the second?
+# ```
+#
+# ```{solution-start} survey-safest-mix
+# :class: dropdown
+# ```
+#
+# The portfolio's loss is its standard deviation times a standard normal variable. So at every level its
+# shortfall is a fixed multiple of that deviation, and we minimise the variance,
+#
+# $$v(w) = 4w^2 + (1-w)^2 + 4r\,w(1-w).$$
+#
+# At $r = 1/4$ this is $4w^2 - w + 1$, which is least at $w = 1/8$. There it is $15/16$, so the shortfall
+# is 3% below that of the second loss alone.
+#
+# In general $v$ is a parabola that opens upward, with the slope $4r - 2$ at $w = 0$. So a little of the
+# first loss helps only if $r < 1/2$.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} A common shock
+# :label: survey-common-shock
+# :class: pen-and-paper
+#
+# Let $A$, $B$ and $C$ be independent losses with one continuous law. Two markets lose $X_1 = \max(A, C)$
+# and $X_2 = \max(B, C)$. Find $P(X_2 > x \mid X_1 > x)$, and its limit as $x$ rises. Compare two
+# independent markets.
+# ```
+#
+# ```{solution-start} survey-common-shock
+# :class: dropdown
+# ```
+#
+# Write $q = P(A > x)$. The first market passes $x$ unless both $A$ and $C$ stay below it, so
+# $P(X_1 > x) = 1 - (1-q)^2 = 2q - q^2$. Both markets pass $x$ if $C$ does, or else if $A$ and $B$ both
+# do. That has the chance $q + (1-q)\,q^2$. The ratio is
+#
+# $$\frac{1 + q - q^2}{2 - q} \to \frac12 \qquad\text{as } q \to 0.$$
+#
+# However large a crash is, half the time it is the common shock, and hits both. For independent markets
+# the answer is just $P(X_2 > x)$, which tends to 0.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    w = np.linspace(0, 1, 801)
+    mixes = np.array([w, 1 - w])
+    low, high = ((mixes * ([[4, 2 * r], [2 * r, 1]] @ mixes)).sum(axis=0) for r in (0.25, 0.5))
+    found = w[low.argmin()], low.min(), w[high.argmin()]
+    page.claim(np.allclose(found, [1 / 8, 15 / 16, 0]), "The safest mixes by hand")
+    a, b, c = np.indices((10, 10, 10)) == 0  # each passes in one case of ten
+    page.claim(np.isclose((b | c)[a | c].mean(), 1.09 / 1.9), "The common shock at q = 0.1")
+
+
+check_pen_and_paper()
 
 # %% tags=["remove-input"]
 page.finish()

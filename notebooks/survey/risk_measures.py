@@ -24,7 +24,7 @@
 # heavy tail is, how the two usual measures of risk are defined, why only one of them always rewards
 # spreading a risk, and why the obvious estimates of both fail.
 #
-# This page and the next six follow the survey by {cite:t}`survey`. Where we write "their (3)", we
+# Most of this first part follows the survey by {cite:t}`survey`. Where we write "their (3)", we
 # mean an equation of the survey. We say *law* for a probability distribution, and *cdf* for its
 # distribution function.
 #
@@ -210,7 +210,8 @@ direct = integrate.quad(lambda x: x * law.pdf(x), law.quantile(p), np.inf)[0] / 
 print(f"Acerbi {acerbi:.3f}, direct {direct:.3f}, closed form {law.quantile(p) / 0.5:.3f}")
 
 # %% [markdown]
-# All three give 20: a loss that passes the value at risk is, on average, twice as large.
+# All three give 20: a loss that passes the value at risk is, on average, twice as large. Far out, every
+# heavy tail has this same ratio, $1/(1-\gamma)$, as {prf:ref}`heavy-tails-karamata` will show.
 #
 # To estimate the shortfall, put the sample's own quantiles into {eq}`risk-shortfall`. That gives
 # the mean of the worst $n(1-p)$ values, where the last may count by a fraction. For our ten losses
@@ -569,6 +570,70 @@ page.claim(change["ES"] < 4 * change["VaR"] < 0, "ES depends far more on the lar
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} A light tail, by hand
+# :label: survey-exponential-shortfall
+# :class: pen-and-paper
+#
+# A loss is exponential with mean 10. Find its value at risk and its expected shortfall at level 0.99.
+# What becomes of their ratio as the level rises? Compare a Pareto loss with $\gamma = 1/2$.
+# ```
+#
+# ```{solution-start} survey-exponential-shortfall
+# :class: dropdown
+# ```
+#
+# Solving $e^{-x/10} = 1 - p$ gives $Q(p) = -10\ln(1-p)$. At 0.99 that is $10\ln 100 = 46.1$.
+#
+# Given that the loss passes $Q(p)$, it passes $Q(p) + y$ with the chance $e^{-y/10}$. So the amount by
+# which it passes is again exponential with mean 10, and $\mathrm{ES}_p = Q(p) + 10$. At 0.99 that is
+# 56.1.
+#
+# The ratio is $1 + 10/Q(p)$, which tends to 1. For the Pareto loss it is 2 at every level. So far out,
+# the choice between the two measures matters only for a heavy tail.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Three outcomes
+# :label: survey-three-outcomes
+# :class: pen-and-paper
+#
+# A policy loses 0, 10 or 100, with the probabilities 0.90, 0.08 and 0.02. Find its value at risk and
+# expected shortfall at level 0.95. Is the shortfall equal to $E[X \mid X \ge \mathrm{VaR}]$, or to
+# $E[X \mid X > \mathrm{VaR}]$?
+# ```
+#
+# ```{solution-start} survey-three-outcomes
+# :class: dropdown
+# ```
+#
+# The cdf is 0.90 at 0, and 0.98 at 10. It first reaches 0.95 at 10, so that is the value at risk.
+#
+# Above 0.95, the quantile is 10 up to the level 0.98, and 100 from there on. By {eq}`risk-shortfall`,
+#
+# $$\mathrm{ES}_{0.95} = \frac{0.03 \times 10 + 0.02 \times 100}{0.05} = 46.$$
+#
+# It equals neither. The first mean is $(0.08 \times 10 + 0.02 \times 100)/0.10 = 28$, and the second
+# is 100. One counts all of the atom at 10, and the other none of it. The shortfall counts just enough to
+# make up 5%.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    light = stats.expon(scale=10)
+    at_risk = light.ppf(0.99)
+    found = at_risk, light.expect(lb=at_risk, conditional=True)
+    page.claim(np.allclose(found, [46.1, 56.1], atol=0.05), "The exponential loss by hand")
+    outcomes = np.repeat([0, 10, 100], [90, 8, 2])
+    found = ht.sample_expected_shortfall(outcomes, 0.95), outcomes[outcomes >= 10].mean()
+    page.claim(np.allclose(found, [46, 28]), "The three outcomes by hand")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## A note on the survey

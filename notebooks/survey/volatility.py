@@ -495,6 +495,67 @@ page.claim(
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Tomorrow's risk, by hand
+# :label: survey-garch-by-hand
+# :class: pen-and-paper
+#
+# A GARCH model has $\mu = 0$, $\omega = 0.1$, $\alpha = 0.1$ and $\beta = 0.8$. At level 0.99, its shocks
+# have the value at risk 2.5 and the expected shortfall 3.2. Today's variance was 3.75, and today's loss
+# was 3. Find tomorrow's two risk measures. What if today had brought a *gain* of 3? What variance do you
+# expect for the day after tomorrow?
+# ```
+#
+# ```{solution-start} survey-garch-by-hand
+# :class: dropdown
+# ```
+#
+# By {eq}`volatility-garch`, tomorrow's variance is $0.1 + 0.1 \times 9 + 0.8 \times 3.75 = 4$, so the
+# volatility is 2. The value at risk is $2 \times 2.5 = 5$, and the shortfall $2 \times 3.2 = 6.4$.
+#
+# The model sees only the square of a move, so a gain of 3 gives the same forecasts.
+#
+# Tomorrow's squared loss has the mean 4, because the shock has the variance 1. So for the day after, we
+# expect $0.1 + 0.1 \times 4 + 0.8 \times 4 = 3.7$.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} A year without a violation
+# :label: survey-no-violations
+# :class: pen-and-paper
+#
+# Forecasts at level 0.99 are never violated in 250 days. Does Kupiec's test reject them at 5%? How often
+# does such a year happen if the forecasts are right? Explain why the two answers seem to conflict.
+# ```
+#
+# ```{solution-start} survey-no-violations
+# :class: dropdown
+# ```
+#
+# With $v = 0$, the first term of {eq}`volatility-kupiec` is 0, since $v\ln v \to 0$. So
+# $\mathrm{LR} = -2 \times 250\ln 0.99 = 5.03$. That passes 3.84, and the test rejects the forecasts as
+# too cautious.
+#
+# But right forecasts have such a year with the chance $0.99^{250} = 0.081$. So this outcome alone makes
+# the test reject them more often than the 5% that it promises. The $\chi^2$ law is a limit for many
+# violations, and here we expect only 2.5. With so few, use the binomial law itself.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    tomorrow = 0.1 + 0.1 * 3**2 + 0.8 * 3.75
+    page.claim(
+        np.allclose([tomorrow, 0.1 + 0.9 * tomorrow], [4, 3.7]), "The GARCH forecast by hand"
+    )
+    none = stats.binom(250, 0.01).pmf(0)
+    page.claim(np.allclose([-2 * np.log(none), none], [5.03, 0.081], rtol=0.002), "A clean year")
+
+
+check_pen_and_paper()
 
 # %% tags=["remove-input"]
 page.finish()
