@@ -62,7 +62,7 @@ page.glue("top_level", f"{high[-1]:g}")
 # ## The design
 #
 # The aim is to compare the two estimators by their mean and mean squared error (MSE, which the paper
-# calls AMSE). Both use the Epanechnikov kernel and an oracle bandwidth, computed from the true law.
+# calls AMSE). We give both the Epanechnikov kernel and an oracle bandwidth, computed from the true law.
 # The paper draws 200 samples from each of four laws.
 
 # %%
@@ -154,7 +154,9 @@ as_run = described | {
 # |---|---|---|
 # | Plain | $\dfrac{Q''}{Q'}$ | Their (8), for the CKQE |
 # | Transformed | $\dfrac{Q_Z''}{Q_Z'}$ | Their (7). It is the one that governs the TKQE |
-# | As typed | $\dfrac{Q_Z''}{Q_Z'} + \left(\dfrac{Q''}{Q'} - \dfrac{Q_Z''}{Q_Z'}\right)\left(\dfrac{Q_Z}{Q_Z'}\right)^2$ | Their (6), with which they run the TKQE |
+# | As typed | $\dfrac{Q_Z''}{Q_Z'} + \left(\dfrac{Q''}{Q'} - \dfrac{Q_Z''}{Q_Z'}\right)\left(\dfrac{Q_Z}{Q_Z'}\right)^2$ | Their (6), which they derive for the TKQE |
+#
+# The steps of the paper's simulation name a bandwidth only for the CKQE. We assume that it ran the TKQE with (6).
 #
 # Our copy seems to have lost a prime from the last numerator. With $Q_Z'$ there, the square is 1 and the third
 # curvature is the first. So we take the paper to mean the plain oracle for both estimators, and we try the formula as typed too.
@@ -450,6 +452,40 @@ for name, law in chosen.items():
     )
 
 # %% [markdown]
+# One sample proves little, so we draw those curves many times, and count the levels at which the TKQE is
+# the nearer to the truth. We cannot see the paper's own samples, so a miss is only inconclusive.
+
+# %% tags=["hide-input"]
+redrawn = simulate(
+    one_sample, grid(law=chosen, n=shown_sizes), replications=replications // 2, seed=seed
+)
+nearer = np.vstack(
+    [
+        np.abs(run["Champernowne"] - chosen[law].quantile(fine))
+        < np.abs(run["kernel"] - chosen[law].quantile(fine))
+        for (law, _), run in redrawn.items()
+    ]
+)
+page.table(
+    pd.DataFrame(
+        {
+            "All levels": nearer.mean(),
+            "Levels above 0.9": nearer[:, fine > 0.905].mean(),
+            "Every level of one sample": nearer.all(axis=1).mean(),
+        },
+        index=["The TKQE is nearer"],
+    ),
+    f"Shares over {len(nearer):,} samples, from the laws and sizes of the figures.",
+    spec=".0%",
+)
+page.finding(
+    "Figures 1 to 4",
+    "The TKQE is “always better” than the CKQE, especially near level 1.",
+    "reproduced" if nearer.all(axis=1).mean() > 0.5 else "inconclusive",
+    f"In one sample the TKQE is typically the nearer at {nearer.mean():.0%} of the levels, and at {nearer[:, fine > 0.905].mean():.0%} of those above 0.9. It is nearer at every level in {nearer.all(axis=1).sum()} of {len(nearer):,} samples. The paper's samples, and its bandwidth for the TKQE, are unknown.",
+)
+
+# %% [markdown]
 # ## Tables 2 to 8
 #
 # Each printed value carries its verdict: ✓ reproduced, ◆ explained by a named slip, ✗ differs,
@@ -469,6 +505,17 @@ for name in chosen:
             label=f"Table {NUMBERS[name] + 1}" if n == 200 and name in stated else None,
             names=NAMES,
         )
+
+if 200 in sample_sizes and (p <= 0.5).any():
+    body = means.query("n == 200 and level <= 0.5 and estimator != 'true'")
+    body = body.pivot(index=["distribution", "level"], columns="estimator", values="ours")
+    apart = (body["CKQE"] / body["TKQE"] - 1).abs()
+    page.finding(
+        "Section 5",
+        "The two estimators are “equal” at the levels up to 0.5.",
+        "reproduced" if apart.max() < 0.1 else "inconclusive",
+        f"In samples of 200 their means typically differ by {apart.median():.1%}, and at most by {apart.max():.1%}. We read “equal” as within 10%.",
+    )
 
 # %% [markdown]
 # Tables 6 to 8 vary the sample size at the three highest levels.
@@ -512,10 +559,19 @@ for law in ("burr", "paralogistic"):
 missed = judged.query("verdict == 'differs'")
 page.claim(
     (missed["distribution"].str.contains("pareto") & (missed["estimator"] == "CKQE")).sum()
-    >= 0.6 * len(missed),
-    "What differs is mostly the mixtures' CKQE",
+    > len(missed) / 2,
+    "Over half of what differs is the mixtures' CKQE",
 )
 page.glue("missed", len(missed))
+typed = judged["reason"].str.contains("as typed")
+page.claim(
+    not (typed & (judged["verdict"] == "explained")).any(), "The oracle as typed is rejected"
+)
+far_out = changed.query("distribution == 'burr' and statistic == 'mean' and level >= 0.9")
+far_out = far_out.query("estimator == 'TKQE'").set_index(["distribution", "level", "n"])["value"]
+page.claim(
+    (printed / far_out).dropna() < 0.6, "The Burr curvature's control misses at the highest levels"
+)
 
 # %% [markdown]
 # ### How sure are the explanations?
@@ -528,10 +584,13 @@ page.slips_table()
 
 # %% [markdown] tags=["verdict"]
 # The changed laws do far better than the stated ones. The Burr curvature has no such support: at the lower
-# levels its control passes too, as would any estimator with little bias. Nor does the oracle as typed
-# beat its control, so the few cells that it explains may be luck.
+# levels its control passes too, as would any estimator with little bias. We count it, as a fitted
+# reading, because that control comes nowhere near the printed values at the highest levels.
 #
-# {glue:text}`missed` numbers differ under every reading. Most are the mixtures' CKQE. We ruled out the
+# The oracle as typed does worse than its control. So the few cells that only it gives may be luck, and we
+# do not count them as explained.
+#
+# That leaves {glue:text}`missed` numbers that differ. Over half are the mixtures' CKQE. For those we ruled out the
 # stated and the changed laws, each with the plain oracle capped, and the changed laws with it uncapped. We stop
 # there. A bandwidth wide enough to give those numbers would reach the largest value. The averages would
 # then have no variance, and we would be fitting noise.
@@ -573,7 +632,8 @@ page.claim(
 # laws, sample sizes and levels, and its loss: the MSE of 200 samples.
 #
 # On the mixtures that MSE can have no mean, so one run says little. We repeat the whole experiment
-# {glue:text}`repeats` times, and take the median of the CKQE's MSE over the TKQE's.
+# {glue:text}`repeats` times, and take the median of the CKQE's MSE over the TKQE's. With 50 values from a
+# mixture even that median is unsteady, so there we take twenty times as many repeats.
 
 # %% tags=["hide-input"]
 repeats = max(gain_replications // 200, 1)
@@ -592,12 +652,16 @@ def duel(rng, size, law, n):
 
 
 duels = simulate(duel, grid(law=chosen, n=paper_sizes), replications=200 * repeats, seed=seed + 1)
-rows = {}
+if wildest := [{"law": law, "n": n} for law, n in duels if n == 50 and law in list(stated)[2:]]:
+    duels |= simulate(duel, wildest, replications=20 * 200 * repeats, seed=seed + 1)
+rows, runs, worst_classical = {}, {}, {}
 for (law, n), squares in duels.items():
-    mse = {name: v.reshape(repeats, 200, -1).mean(axis=1) for name, v in squares.items()}
+    mse = {name: v.reshape(-1, 200, high.size).mean(axis=1) for name, v in squares.items()}
     ratio, uncapped = (mse[name] / mse["TKQE"] for name in ("CKQE", "CKQE uncapped"))
     for j, u in enumerate(high):
         rows[law, n, u] = np.median(ratio[:, j]), max(ratio[:, j].max(), uncapped[:, j].max())
+    runs[law, n] = ratio[:, -1]
+    worst_classical[law, n] = max(mse[name][:, -1].max() for name in ("CKQE", "CKQE uncapped"))
 ratios = pd.DataFrame(rows, index=["ours", "largest"]).T.rename_axis(["distribution", "n", "level"])
 mse = page.printed().query("statistic == 'MSE'").astype({"printed": float, "n": int})
 mse = mse.pivot(index=["distribution", "n", "level"], columns="estimator", values="printed")
@@ -622,7 +686,7 @@ page.claim(ratios["ours"] > 1, "The TKQE has the smaller MSE in every cell")
 page.finding(
     "Section 5",
     "At high levels the TKQE is better than the CKQE.",
-    "reproduced" if (ratios["ours"] > 1).all() else "differs",
+    "reproduced" if (ratios["ours"] > 1).all() else "inconclusive",
     f"The TKQE has the smaller MSE in {(ratios['ours'] > 1).sum()} of the {len(ratios)} cells of Tables 6 to 8.",
 )
 top = ratios.xs(high[-1], level="level").reset_index()
@@ -630,32 +694,44 @@ top["mixed"] = top["distribution"].isin(list(stated)[2:])
 in_table_8 = top[top["printed"].notna() & (high[-1] == 0.95)]
 small = in_table_8.query("mixed and n == 50")
 if len(small):
+    low_run, high_run = np.quantile([runs[law, 50] for law in small["distribution"]], [0.05, 0.95])
     page.finding(
         "Section 5",
         "On the mixtures, some of the CKQE's MSEs are “seriously bad”.",
         "reproduced" if (small["ours"] > 5).all() else "inconclusive",
-        f"At level 0.95 with $n = 50$ the CKQE's MSEs are {span(small['ours'], '.0f')} times the TKQE's, where Table 8 has {span(small['printed'], '.0f')}.",
+        f"At level 0.95 with $n = 50$ the CKQE's MSEs are typically {span(small['ours'], '.0f')} times the TKQE's, where Table 8 has {span(small['printed'], '.0f')}. Nine runs in ten give between {low_run:.0f} and {high_run:,.0f}.",
     )
-page.claim(small["ours"] > 5, "The gain is large in small samples from the mixtures")
+    page.claim(high_run > 30 * low_run, "Single runs vary enormously")
+page.claim(small["ours"].between(10, 200), "The gain is some tens of times on the small samples")
 for group, part, stable in [
     ("On the mixtures with $n = 100$", in_table_8.query("mixed and n == 100"), False),
     ("On the mixtures with $n = 500$", in_table_8.query("mixed and n == 500"), True),
     ("On the Burr and paralogistic laws", in_table_8.query("not mixed"), True),
 ]:
     if len(part):
-        beyond = (part["printed"] > 2 * part["largest"]).all()
+        # We assumed the TKQE's bandwidth, so "differs" must also follow from the CKQE alone.
+        excess = min(
+            mse.loc[(law, n, 0.95), "CKQE"] / worst_classical[law, n]
+            for law, n in zip(part["distribution"], part["n"], strict=True)
+        )
+        beyond = (part["printed"] > 2 * part["largest"]).all() and excess > 2
         page.finding(
             "Table 8",
             f"{group}, the CKQE's MSE is {span(part['printed'], ',.0f')} times the TKQE's.",
             "differs" if beyond and stable else "inconclusive",
-            f"At the paper's own bandwidth the median ratio is {span(part['ours'])}, and no run exceeds {part['largest'].max():.1f}, capped or not."
-            + ("" if stable else " But this MSE has no mean, so a rare run can give anything."),
+            f"With the CKQE's stated bandwidth for both, the median ratio is {span(part['ours'])}, and no run exceeds {part['largest'].max():.1f}, capped or not."
+            + (
+                f" The CKQE's printed MSE alone is at least {excess:.0f} times that of our worst run."
+                if stable
+                else " But this MSE has no mean, so a rare run can give anything."
+            ),
         )
 modest = in_table_8.query("not mixed or n >= 500")["ours"]
 page.claim(modest < 2, "Elsewhere the gain is less than twofold")
 page.glue("small_gain", span(small["ours"], ".0f") if len(small) else "–")
 page.glue("modest_gain", span(modest) if len(modest) else "–")
-page.glue("printed_gain", ratios["printed"].max(), ",.0f")
+page.glue("small_printed", span(small["printed"], ".0f") if len(small) else "–")
+page.glue("printed_gain", in_table_8.query("not mixed or n >= 500")["printed"].max(), ",.0f")
 page.record("MSE ratios", ratios["ours"])
 
 # %% [markdown] tags=["verdict"]
@@ -764,11 +840,12 @@ page.remark(
 
 # %% [markdown] tags=["verdict"]
 # The method works: the TKQE has the smaller MSE in every cell of Tables 6 to 8. In small samples from
-# the heaviest tails the gain is as large as the paper says. With 50 values from a mixture, the CKQE's
-# MSE at level 0.95 is typically {glue:text}`small_gain` times the TKQE's.
+# the heaviest tails the gain is very large. With 50 values from a mixture, the CKQE's
+# MSE at level 0.95 is typically {glue:text}`small_gain` times the TKQE's, where the paper has
+# {glue:text}`small_printed`. Single runs vary enormously, so read our figure only as some tens of times.
 #
-# On the two lighter laws, and with 500 values, that factor is {glue:text}`modest_gain`. The tables
-# print far more there, and up to {glue:text}`printed_gain` in all. On the lighter laws the excess is
+# On the two lighter laws, and with 500 values, that factor is {glue:text}`modest_gain`. Table 8
+# has far more there, up to {glue:text}`printed_gain`. On the lighter laws the excess is
 # what too wide a bandwidth for the CKQE would give. On the mixtures we do not know its cause.
 
 # %% [markdown]

@@ -126,7 +126,7 @@ overview()
 # |---|---|
 # | ✓ reproduced | The method as described gives the printed value |
 # | ◆ explained | It does not, but a named slip or unstated choice, run as code, does |
-# | ✗ differs | No reading that we tried gives it. The chapter says which we tried |
+# | ✗ differs | Neither the method nor any reading that we accept gives it. The chapter says which we tried |
 # | ? inconclusive | The statistic has no finite variance, or it matches only within a tolerance of over half the printed value |
 #
 # One rule sets every tolerance: three combined Monte Carlo standard errors, ours and the paper's at
@@ -152,11 +152,16 @@ overview()
 # Where we could, we tried the reading on *held-out* cells, which took no part in finding it. A control
 # runs on the same cells. If the control passes too, those cells confirm nothing.
 #
+# We reject a reading in two cases, and the numbers that only it gives then count as *differs*. One is that its
+# control gives more of the held-out cells than it does. The other is that we fitted it, and a control with
+# nothing to fit gives most of the very numbers that it was meant to explain.
+#
 # ### Claims in words
 #
 # A claim gets the same verdicts, from a test on the paper's own design and loss. Where the paper leaves
 # part of the design open and we filled it in, a miss is only inconclusive. What we test on a design of
-# our own is a *remark*, and carries no verdict.
+# our own is a *remark*, and carries no verdict. A claim about several laws is not reproduced by an
+# average alone: it must also hold for most of them.
 #
 # The verdicts describe the papers, and they never fail the build. What fails it is a change in *our*
 # numbers, as the [manual](../../book/manual) explains.

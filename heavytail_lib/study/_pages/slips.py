@@ -14,7 +14,8 @@ class Slip:
     """A slip or an unstated choice, run as code, for `Page.compare`.
 
     A reading that was tuned on some printed numbers is sure to give those. So mark the others as
-    held out, and `Page.slips_table` counts how many of them it gives, beside a control.
+    held out, and `Page.slips_table` counts how many of them it gives, beside a control. If the
+    control gives more of them, the reading explains no number.
 
     Parameters
     ----------

@@ -82,11 +82,19 @@ def judge(
         reason: _aligned(cells, ours, slip.cells if isinstance(slip, Slip) else slip)
         for reason, slip in slips.items()
     }
+    tests = {reason: account(paper, ours, slip, count_ratio) for reason, slip in slips.items()}
+    beaten = {
+        reason
+        for reason, test in tests.items()
+        if test["held_out"] and test["control_confirmed"] > test["confirmed"]
+    }
     rows = []
     for i, printed in enumerate(cells["printed"]):
         here = {reason: reading[i] for reason, reading in readings.items() if i in reading}
         as_printed, verdict, reason = (
-            _verdict(printed, here, count_ratio) if isinstance(printed, str) else (np.nan, "", "")
+            _verdict(printed, here, beaten, count_ratio)
+            if isinstance(printed, str)
+            else (np.nan, "", "")
         )
         slip = slips[reason] if verdict == "explained" else None
         origin = (
@@ -160,12 +168,19 @@ def _outcome(printed: str, cell: _Cell, count_ratio: float) -> str:
 
 
 def _verdict(
-    printed: str, readings: Mapping[str, _Cell], count_ratio: float
+    printed: str, readings: Mapping[str, _Cell], beaten: set[str], count_ratio: float
 ) -> tuple[float, str, str]:
-    """Return as_printed, verdict and reason. The reading named "" is the method done right."""
-    doubt = None
+    """Return as_printed, verdict and reason. The reading named "" is the method done right.
+
+    A reading that its control has ``beaten`` on the held-out cells explains nothing.
+    """
+    doubt = lucky = None
     for reason, cell in readings.items():
         outcome = _outcome(printed, cell, count_ratio) if cell["comparable"] else "miss"
+        if outcome == "match" and reason in beaten:
+            why = f"Only a reading that does worse than its control gives it: {reason}"
+            lucky = lucky or (cell["value"], "differs", why)
+            continue
         if outcome == "match" and reason:
             return cell["value"], "explained", reason
         if outcome == "match" and cell["by_construction"]:
@@ -178,6 +193,8 @@ def _verdict(
             doubt = shown, "inconclusive", f"The statistic {_DOUBTS[outcome]}{under}"
     if doubt:
         return doubt
+    if lucky:
+        return lucky
     tried = {reason: cell["value"] for reason, cell in readings.items() if reason}
     if tried:
         nearest = min(tried, key=lambda reason: abs(tried[reason] - float(printed)))

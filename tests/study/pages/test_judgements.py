@@ -44,17 +44,31 @@ def record_of(page, shown):
 
 def test_a_slip_is_tested_on_held_out_cells_beside_its_control(page, shown):
     reading = cells([*PRINTED[:2], 9], held_out=[False, True, True])
-    slip = Slip(reading, "chosen", "At 0.75.", tries=4, control=("a rival", cells(PRINTED)))
+    rival = cells([9, 9, PRINTED[2]])
+    slip = Slip(reading, "chosen", "At 0.75.", tries=4, control=("a rival", rival))
     verdicts = page.compare(cells(5.0), paper_replications=200, slips={"guess": slip})
     assert verdicts["verdict"].tolist() == ["explained", "explained", "differs"]
     page.slips_table()
     assert "Chosen from 4 tries. At 0.75." in shown[-1][0]
-    assert "It gives 1 of 2. The control, a rival, gives 2." in shown[-1][0]
+    assert "It gives 1 of 2. The control, a rival, gives 1." in shown[-1][0]
     rows = replication_csv([record_of(page, shown)]).splitlines()
     assert rows[0].endswith("as_printed,verdict,reason,by_construction,found,tries,held_out")
     assert rows[1].endswith("explained,guess,False,chosen,4,False")
     assert rows[2].endswith("explained,guess,False,chosen,4,True")
     assert rows[3].endswith("False,,,")
+
+
+def test_a_slip_that_does_worse_than_its_control_explains_nothing():
+    reading = cells([*PRINTED[:2], 9], held_out=[False, True, True])
+    slips = {"guess": Slip(reading, "derived", "", control=("a rival", cells(PRINTED)))}
+    verdicts = judge("sayah2010", cells(5.0), slips, 1)
+    assert verdicts["verdict"].tolist() == ["differs"] * 3
+    assert verdicts["reason"].str.contains("worse than its control").tolist() == [True, True, False]
+    assert verdicts["found"].isna().all()
+
+    verdicts = judge("sayah2010", cells(5.0), slips | {"later": cells(PRINTED)[:1]}, 1)
+    assert verdicts["verdict"].tolist() == ["explained", "differs", "differs"]
+    assert verdicts["reason"][0] == "later"
 
 
 def test_a_bare_frame_is_a_slip_of_unstated_origin(page, shown):
