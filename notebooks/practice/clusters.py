@@ -873,6 +873,67 @@ page.claim(round(snow.years, 1) == 18, "The resort has observed 18 years")
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Both estimates by hand
+# :label: clusters-by-hand
+# :class: pen-and-paper
+#
+# A series passes its threshold on the days 1, 2, 3, 4, 15, 16, 17, 18 and 49. Find the runs estimate of
+# $\theta$ for $r = 2$ and for $r = 14$, and the intervals estimate.
+# ```
+#
+# ```{solution-start} clusters-by-hand
+# :class: dropdown
+# ```
+#
+# The eight waits are 1, 1, 1, 11, 1, 1, 1 and 31. A new cluster opens after each wait longer than $r$. So
+# the nine exceedances make three clusters at $r = 2$, and two at $r = 14$. The runs estimates are $1/3$
+# and $2/9$.
+#
+# The mean of $W - 1$ is $(10 + 30)/8 = 5$, and that of $(W-1)(W-2)$ is $(90 + 870)/8 = 120$. By
+# {eq}`clusters-intervals`, the intervals estimate is $2 \times 25/120 = 5/12$.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} From peaks to a period
+# :label: clusters-level-by-hand
+# :class: pen-and-paper
+#
+# In 40 years, the daily rainfall passed 30 mm on 240 days, in 160 clusters. The excesses of the peaks
+# follow a GPD with $\sigma = 8$ and $\gamma = 1/4$. Find the 64-year level. What is the return period of
+# 94 mm, and how likely is such a fall in the next ten years?
+# ```
+#
+# ```{solution-start} clusters-level-by-hand
+# :class: dropdown
+# ```
+#
+# The rate counts clusters and not days, so $\lambda = 160/40 = 4$ a year. By {eq}`clusters-level`, the
+# 64-year level is $30 + 32\,(256^{1/4} - 1) = 126$ mm.
+#
+# A peak passes 94 mm with the chance $(1 + 64/32)^{-4} = 1/81$. So such clusters come $4/81$ times a
+# year, and the return period is $81/4$, or about 20 years.
+#
+# Their number in ten years is Poisson, with the mean $40/81$. The chance of at least one is
+# $1 - e^{-40/81} = 0.39$.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    waits = np.diff([1, 2, 3, 4, 15, 16, 17, 18, 49])
+    found = [(1 + (waits > r).sum()) / 9 for r in (2, 14)]
+    found += [2 * np.mean(waits - 1) ** 2 / np.mean((waits - 1) * (waits - 2))]
+    page.claim(np.allclose(found, [1 / 3, 2 / 9, 5 / 12]), "The three estimates by hand")
+    passing = 4 * (1 + (np.array([126, 94]) - 30) / 32) ** -4
+    found = *(1 / passing), -np.expm1(-10 * passing[1])
+    page.claim(np.allclose(found, [64, 81 / 4, 0.39], atol=0.001), "The return periods by hand")
+
+
+check_pen_and_paper()
 
 # %% tags=["remove-input"]
 page.finish()

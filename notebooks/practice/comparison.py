@@ -74,7 +74,7 @@ p = np.array(levels)
 # made the choice so delicate. Three such methods join the contest.
 #
 # **Corrected Hill and Weissman.** Write the excess slope as $A(t) = \gamma\beta t^\rho$, so that $\gamma\beta$ is the $c$ of
-# [second-order tails](../cross_validated_tails/theory). [The last chapter](../heavy_tailed_mean/theory) found that
+# [second-order tails](../cross_validated_tails/theory). By {prf:ref}`hill-weissman-hill-limit`,
 # Hill's estimator, here $H_k$, has the bias $A(n/k)/(1-\rho)$. So its mean is about $\gamma$ times
 # $1 + \beta\,(n/k)^\rho/(1-\rho)$. To undo that factor, {cite:t}`caeiro2005` use
 #
@@ -82,8 +82,10 @@ p = np.array(levels)
 # \hat\gamma = H_k\left(1 - \frac{\hat\beta\,(n/k)^{\hat\rho}}{1-\hat\rho}\right).
 # $$
 #
-# Because $\hat\rho$ and $\hat\beta$ come from nearly the whole sample, the correction adds little
-# variance. The same two estimates give the *plug-in* $k$, at which Hill's mean squared error is least.
+# Here $\hat\rho$ is {eq}`mean-rho`. And $\hat\beta$, from {cite:t}`gomesmartins2002`, compares the drift of the
+# scaled log-spacings with their size. Because both come from nearly the whole sample, the correction adds little
+# variance. The same two estimates give the *plug-in* $k$, at which Hill's mean squared error is least
+# ({prf:ref}`choosing-k-best`).
 # Weissman's formula with this index and this $k$ is "Weissman, corrected index" below.
 # {cite:t}`gomes2007` also bend the curve, as in Matthys's estimator, and that is "corrected Weissman".
 #
@@ -542,6 +544,65 @@ print(f"Below it in {0.999**500:.0%} of samples; {needed:,} values are needed.")
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Why the geometric mean?
+# :label: practice-geometric
+# :class: pen-and-paper
+#
+# On two laws, method A has the errors 0.1 and 0.8, and method B has 0.4 and 0.4. Average the two ratios A
+# ÷ B, and then the two ratios B ÷ A. Which method is better? Repeat with geometric means.
+# ```
+#
+# ```{solution-start} practice-geometric
+# :class: dropdown
+# ```
+#
+# The ratios A ÷ B are $1/4$ and 2, with the mean $9/8$. The ratios B ÷ A are 4 and $1/2$, with the mean
+# $9/4$. Each method seems worse than the other: a plain mean of ratios favours whichever method we divide
+# by.
+#
+# The geometric means are $\sqrt{1/2} = 0.71$ and $\sqrt2 = 1.41$. One is the inverse of the other, and
+# both say that A is better. A geometric mean of ratios is a ratio of geometric means, so the order of the
+# methods never depends on the one that we divide by.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Past the end of the law
+# :label: practice-past-the-end
+# :class: pen-and-paper
+#
+# Values are uniform on $(0, 1)$. The sample is so large that we can ignore its noise. What does Hill's
+# estimator give on the top tenth? Find Weissman's estimate of the 0.999 quantile.
+# ```
+#
+# ```{solution-start} practice-past-the-end
+# :class: dropdown
+# ```
+#
+# The anchor is 0.9, and the values above it are uniform up to 1. Hill's estimate is their mean log
+# excess. Since $x\ln(x/0.9) - x$ has the derivative $\ln(x/0.9)$,
+#
+# $$\hat\gamma = 10\int_{0.9}^1 \ln\frac x{0.9}\,dx = 10\ln\frac1{0.9} - 1 = 0.0536.$$
+#
+# The level 0.999 is 100 times as rare as the anchor. So the estimate is $0.9 \times 100^{0.0536} = 1.15$,
+# which no value can ever reach. The true index is $-1$. More data would not help, since this error is all
+# bias.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    even = (np.arange(100_000) + 0.5) / 100_000
+    found = ht.hill(even, 10_000), ht.weissman(even, 0.999, k=10_000)
+    page.claim(
+        np.allclose(found, [0.0536, 1.15], rtol=0.003), "Weissman's estimate on uniform values"
+    )
+
+
+check_pen_and_paper()
 
 # %% tags=["remove-input"]
 page.finish()

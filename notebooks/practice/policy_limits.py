@@ -408,6 +408,7 @@ page.claim(np.median(study["common", 0.3]["told"]) < 1, "The default leans low o
 #
 # ```{exercise} No limits
 # :label: limits-telescope
+# :class: pen-and-paper
 #
 # Show that with no censoring, {eq}`limits-kaplan-meier` is the plain share of the values above $x$.
 # ```
@@ -482,6 +483,73 @@ page.claim(misled > 0.6, "Dependent limits mislead the correction")
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Both repairs by hand
+# :label: limits-by-hand
+# :class: pen-and-paper
+#
+# Eight claims are 1, 2, 3⁺, 4, 5, 6, 8⁺ and 10, where ⁺ marks a censored one. With $k = 3$, estimate the
+# tail index, the share of losses above the anchor, and the 0.99 quantile.
+# ```
+#
+# ```{solution-start} limits-by-hand
+# :class: dropdown
+# ```
+#
+# The anchor is 5. The three log excesses add up to
+# $S = \ln(6 \times 8 \times 10/5^3) = \ln 3.84 = 1.345$. Two of them are uncensored, so by
+# {eq}`limits-hill`, $\hat\gamma = S/2 = 0.673$.
+#
+# The uncensored values up to the anchor are 1, 2, 4 and 5. They are reached by 8, 7, 5 and 4 claims. By
+# {eq}`limits-kaplan-meier`, the share above the anchor is
+#
+# $$\frac78\cdot\frac67\cdot\frac45\cdot\frac34 = 0.45,$$
+#
+# where plain counting gives $3/8$. By {eq}`limits-weissman`, the quantile is $5 \times 45^{0.673} = 65$.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} Why dividing by the share is right
+# :label: limits-common-cap
+# :class: pen-and-paper
+#
+# Above an anchor $u$, losses have an exact power tail of index $\gamma$. All have the same limit, $ue^c$.
+# Find the mean of a recorded log excess, and the share of them that is uncensored. What do Hill's
+# estimate and {eq}`limits-hill` tend to, if $\gamma = 1/2$ and the limit is $2u$?
+# ```
+#
+# ```{solution-start} limits-common-cap
+# :class: dropdown
+# ```
+#
+# The real log excess $Y$ is exponential with mean $\gamma$, and we record $\min(Y, c)$. Its mean is the
+# area under its survival function:
+#
+# $$\int_0^c e^{-y/\gamma}\,dy = \gamma\,(1 - e^{-c/\gamma}).$$
+#
+# The bracket is $P(Y < c)$, which is the uncensored share. So Hill's estimate tends to $\gamma$ times
+# that share, and dividing by it gives $\gamma$ back.
+#
+# In the example $e^{-c/\gamma} = 2^{-2}$, so three quarters are uncensored. Hill's estimate tends to
+# $3/8$, and the corrected one to $1/2$.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    eight = np.array([1, 2, 3, 4, 5, 6, 8, 10])
+    cut = np.isin(eight, [3, 8])
+    found = ht.hill(eight, 3, censored=cut), ht.weissman(eight, 0.99, k=3, censored=cut)
+    page.claim(np.allclose(found, [0.673, 65], rtol=0.005), "Both repairs by hand")
+    even = np.minimum(laws.pareto(0.5).quantile((np.arange(10_000) + 0.5) / 10_000), 2)
+    found = ht.hill(even, 9999), ht.hill(even, 9999, censored=even == 2)
+    page.claim(np.allclose(found, [3 / 8, 1 / 2], atol=1e-3), "The two limits under a common cap")
+
+
+check_pen_and_paper()
 
 # %% tags=["remove-input"]
 page.finish()

@@ -242,6 +242,59 @@ print("by hand", by_hand.round(5), "library", ht.double_transformed_cdf(x, point
 # Beyond the largest value, the library spreads what remains along the fitted Champernowne tail, and
 # likewise below the smallest. Its estimates are then proper laws, with quantiles.
 #
+# ### Transforming again and again
+#
+# The survey mentions one more idea. The best map would be the true cdf, and an estimate of that cdf is just what we have made.
+# So use it as the next map, smooth again, and repeat. If $\hat G_j$ is the kernel cdf of the values $T_j(X_i)$, then
+#
+# $$T_{j+1}(x) = \hat G_j\big(T_j(x)\big), \qquad T_{j+1}'(x) = \hat g_j\big(T_j(x)\big)\,T_j'(x).$$ (transformations-iterated)
+#
+# So each round multiplies the last density by a correction, $\hat g_j$, which is near 1 wherever the map was already right.
+# We start from the Champernowne fit, and fold the kernels back at 0 and 1, by adding the data's two mirror images.
+
+
+# %%
+def iterated(x, at, rounds, h=0.2):
+    """Return the estimates of the density at `at`: the Champernowne fit, and one for each round."""
+    start = ht.fit_champernowne(x)
+    y, place, densities = start.cdf(x), start.cdf(at), [start.pdf(at)]
+    for _ in range(rounds):
+        mirrored = np.r_[-y, y, 2 - y]
+        correction = 3 * ht.kernel_density(mirrored, place, bandwidth=h, kernel="epanechnikov")
+        densities.append(densities[-1] * correction)
+        y, place = (3 * ht.kernel_cdf(mirrored, v, bandwidth=h) - 1 for v in (y, place))
+    return np.array(densities)
+
+
+# %% tags=["hide-input"]
+def area_by_round(sample):
+    law, rounds = laws.lognormal(), [0, 1, 2, 4, 8]
+    where = law.quantile((np.arange(200) + 0.5) / 200)
+    return np.abs(iterated(sample, where, rounds[-1])[rounds] / law.pdf(where) - 1).mean(axis=1)
+
+
+def iterating(rng, size, n):
+    return {"area": [area_by_round(sample) for sample in laws.lognormal().sample(rng, (size, n))]}
+
+
+areas = simulate(iterating, grid(n=[500]), replications=replications // 2, seed=seed)[500,]["area"]
+page.table(
+    pd.DataFrame(
+        [list(zip(*mean_with_error(areas), strict=True))],
+        index=["Area"],
+        columns=["Champernowne fit", "1 round", "2", "4", "8"],
+    ),
+    "The mean area between the estimated density and the truth, from 500 lognormal values.",
+    spec=".3f",
+)
+page.claim(areas[:, 1].mean() < areas[:, 0].mean(), "The first round helps")
+page.claim(np.diff(areas.mean(axis=0))[1:] > 0, "Further rounds harm")
+
+# %% [markdown]
+# The first round mends the fit. But each round also follows the luck of the sample more closely, as a
+# narrower bandwidth would. At this bandwidth, that costs more than it saves from the second round on.
+# So the rest of the page smooths only once.
+#
 # ## The four maps on data
 #
 # We fit each of the four `maps` with `ht.fit_transformed_kernel`, and keep the results in `fits`.
@@ -542,6 +595,65 @@ page.claim(
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} Smoothing the logs raises the premium
+# :label: survey-log-mean
+# :class: pen-and-paper
+#
+# Smooth the logs of positive claims with the normal kernel and the bandwidth $h$, and map back. Find the
+# mean of the estimated law, and evaluate it for $h = 0.5$. You may use $E\,e^{hZ} = e^{h^2/2}$ for a
+# standard normal $Z$.
+# ```
+#
+# ```{solution-start} survey-log-mean
+# :class: dropdown
+# ```
+#
+# A draw from the estimate on the log scale is $\ln X_I + hZ$, where $I$ is a random index and $Z$ is
+# independent of it. Mapped back, that is $X_I\,e^{hZ}$. The mean of a product of independent variables is
+# the product of their means, so the estimate has the mean $\bar X e^{h^2/2}$.
+#
+# At $h = 0.5$ that is $e^{1/8} = 1.13$ times the sample mean. The kernel is symmetric in the logs, but in
+# money its upper half reaches further than its lower half.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} A map with the wrong power
+# :label: survey-wrong-power
+# :class: pen-and-paper
+#
+# Claims have $\bar F(x) = x^{-1/\gamma}$ for $x \ge 1$. We map them by $T(x) = x^\alpha/(x^\alpha + 1)$.
+# Find the survival function of $Y = T(X)$. What does its density do as $y \to 1$, and which $\alpha$
+# suits a kernel best?
+# ```
+#
+# ```{solution-start} survey-wrong-power
+# :class: dropdown
+# ```
+#
+# Solving $T(x) = y$ gives $x = (y/(1-y))^{1/\alpha}$. So with $b = 1/(\alpha\gamma)$, for $y \ge 1/2$,
+#
+# $$P(Y > y) = \left(\frac{1-y}y\right)^b, \qquad f_Y(y) = \frac{b\,(1-y)^{b-1}}{y^{b+1}}.$$
+#
+# If $\alpha = 1/\gamma$, then $b = 1$, and the density levels off at 1, which a kernel can follow. If
+# $\alpha$ is smaller, the density falls to 0. If it is larger, the map's tail is too light. The large
+# claims then pile up against 1, and the density grows without bound. No bandwidth can follow that.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    page.claim(abs(stats.lognorm(0.5).mean() - 1.13) < 0.005, "Smoothing the logs adds 13%")
+    y, step = np.array([0.6, 0.9, 0.99]), 1e-7
+    below, above = (laws.pareto(0.5).cdf((v / (1 - v)) ** (1 / 4)) for v in (y - step, y + step))
+    density = 0.5 * (1 - y) ** -0.5 / y**1.5
+    page.claim(np.allclose((above - below) / (2 * step), density), "The density after a wrong map")
+
+
+check_pen_and_paper()
 
 # %% [markdown]
 # ## Notes on the survey
