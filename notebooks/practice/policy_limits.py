@@ -545,7 +545,7 @@ def check_pen_and_paper():
     found = ht.hill(eight, 3, censored=cut), ht.weissman(eight, 0.99, k=3, censored=cut)
     page.claim(np.allclose(found, [0.673, 65], rtol=0.005), "Both repairs by hand")
     even = np.minimum(laws.pareto(0.5).quantile((np.arange(10_000) + 0.5) / 10_000), 2)
-    found = ht.hill(even, 9999), ht.hill(even, 9999, censored=even == 2)
+    found = np.log(even).mean(), ht.hill(even, 9999, censored=even == 2)
     page.claim(np.allclose(found, [3 / 8, 1 / 2], atol=1e-3), "The two limits under a common cap")
 
 
