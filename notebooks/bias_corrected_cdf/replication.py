@@ -659,6 +659,9 @@ if len(judged):
         differing.str.startswith("BC").sum() >= 0.75 * len(differing),
         "What differs is mostly the two bias-corrected estimators",
     )
+    for name in ("BCCKE", "BCDTKE"):
+        page.glue(f"{name}_differs", int(tally.loc[name, "differs"]))
+        page.glue(f"{name}_printed", int(tally.loc[name].sum()))
 
 # %% [markdown] tags=["verdict"]
 # What differs is mostly the two bias-corrected estimators. At its stated bandwidth, the BCDTKE stops
@@ -928,7 +931,8 @@ if len(test):
 # %% [markdown] tags=["verdict"]
 # The two fractions pass, but the control passes most of these cells too. So the test shows only that the
 # printed BCCKE and BCDTKE are close to the empirical cdf, and smooth far less than the paper says. It
-# cannot confirm the fractions or the reading, and we give them no verdict: those cells stay as *differs*.
+# cannot confirm the fractions or the reading. By the [scoreboard's](../findings/scoreboard) rule we reject
+# them, and those cells stay as *differs*.
 
 # %% [markdown]
 # ## A comparison of our own
@@ -1047,7 +1051,7 @@ page.finding(
     "Tables 2 and 3",
     f"By the printed ratios, bias correction lowers $L_2$ by {advertised.min():.0%} to {advertised.max():.0%}.",
     "reproduced" if (1 - stated > advertised.min()).all() else "differs",
-    rf"The ratios divide one distance by another. By $\sqrt{{L_2}}$ for all, the corrected estimators have at best {stated.min():.2f} times the CKE's error at their stated bandwidths, and {span(as_run)} times at the narrow ones.",
+    rf"These percentages follow from the tables; the text does not state them. The ratios divide one distance by another. By $\sqrt{{L_2}}$ for all, the corrected estimators have at best {stated.min():.2f} times the CKE's error at their stated bandwidths, and {span(as_run)} times at the narrow ones.",
 )
 
 # %% tags=["remove-cell"]
@@ -1075,6 +1079,37 @@ page.remark(
 )
 
 
+def gains_over_bccke(column, study, prefix=""):
+    """Return the share by which the BCDTKE lowers the BCCKE's distance, on each heavy tail."""
+    ratios = relative(f"{prefix}BCDTKE", f"{prefix}BCCKE", column, study)["ratio"]
+    return 1 - ratios.unstack().loc[HEAVY]
+
+
+stated_l2, fitted_l2 = gains_over_bccke(1, results), gains_over_bccke(1, second, "narrow ")
+page.finding(
+    "Section 5",
+    "On the mixtures the BCDTKE's $L_2$ is “around 5%” below the BCCKE's.",
+    "reproduced" if 0.025 < np.median(stated_l2) < 0.075 else "inconclusive",
+    rf"This compares like with like. At the stated bandwidths the BCDTKE has {span(1 - stated_l2.stack())} times the BCCKE's $\sqrt{{L_2}}$, on a grid that we chose. At the narrow ones it typically gains {np.median(fitted_l2):.0%}, but we fitted those.",
+)
+if largest > smallest:
+    stated_l1, fitted_l1 = gains_over_bccke(0, results), gains_over_bccke(0, second, "narrow ")
+    grows = (stated_l1[largest] > stated_l1[smallest]).mean() > 0.5
+    page.finding(
+        "Section 5",
+        "By $L_1$ that gain grows with the sample size, to over 10% on one mixture.",
+        "reproduced" if grows and stated_l1[largest].max() > 0.1 else "inconclusive",
+        f"At the stated bandwidths, with {largest:,} values, the BCDTKE has {span(1 - stated_l1[largest])} times the BCCKE's $L_1$, on a grid that we chose. At the narrow ones its mean gain goes from {fitted_l1[smallest].mean():.0%} with {smallest:,} values to {fitted_l1[largest].mean():.0%}, but we fitted those.",
+    )
+twice = relative("DTKE", "CKE", 0, results)["ratio"]
+page.finding(
+    "Section 5",
+    "By $L_1$ the DTKE “does not improve the CKE in any case”.",
+    "reproduced" if (twice > 1).all() else "inconclusive",
+    f"The DTKE has the larger $L_1$ in {(twice > 1).sum()} of {len(twice)} cases. How much larger depends on the grid, since the DTKE stops short of 1.",
+)
+
+
 def growth_of(name):
     """Return the factor by which the printed kind of L2 changes from the least to the greatest n."""
     first, last = (
@@ -1097,10 +1132,15 @@ if largest > smallest:
 # ## What to conclude
 
 # %% [markdown] tags=["verdict"]
-# The printed gains of {glue:text}`advertised_low` to {glue:text}`advertised_high` are an artefact of
+# The printed ratios imply gains of {glue:text}`advertised_low` to {glue:text}`advertised_high`. These are an artefact of
 # comparing two distances. On one distance, the bias-corrected estimators as apparently run have
 # {glue:text}`as_run_low` to {glue:text}`as_run_high` times the error of the CKE. That BCDTKE has
 # {glue:text}`narrow_low` to {glue:text}`narrow_high` times the error of the empirical cdf.
+#
+# The text itself states only modest gains, of the BCDTKE over the BCCKE, and those compare like with like.
+# But we cannot confirm them, because the two estimators as described do not give the tables. Of the
+# BCDTKE's {glue:text}`BCDTKE_printed` printed numbers, {glue:text}`BCDTKE_differs` differ, and so do
+# {glue:text}`BCCKE_differs` of the BCCKE's {glue:text}`BCCKE_printed`.
 #
 # Without a transformation, the correction is no remedy. At its stated bandwidth, the BCCKE loses to
 # the empirical cdf in large samples from the most skewed laws.
