@@ -10,7 +10,16 @@ import sys
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"  # before NumPy loads, so that we and the peer get one core each
 
-PEERS = ["harrell_davis", "extremes", "champernowne", "density", "automatic", "reading", "dates"]
+PEERS = [
+    "harrell_davis",
+    "extremes",
+    "champernowne",
+    "density",
+    "automatic",
+    "double_bootstrap",
+    "reading",
+    "dates",
+]
 OTHERS = ["growth", "series", "cluster", "commands", "groups", "marking", "release"]
 
 

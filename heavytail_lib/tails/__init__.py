@@ -12,6 +12,7 @@ from ._default.averaged_tail import DRAWS, AveragedTail
 from ._default.bands import ANCHOR_RANK, FEWEST_VALUES, tail_bands, usable_count
 from ._default.constants import tail_constants
 from ._default.draws import TailDraws
+from ._double_bootstrap import double_bootstrap_k
 from ._gev import GEVFit, fit_gev
 from ._gpd import GPDFit, fit_gpd, mean_excess
 from ._gpd_estimators import maximum_likelihood
@@ -24,6 +25,7 @@ from ._mean_interval import MeanInterval, mean_asymptotics, mean_interval
 from ._moment_index import moment_index
 from ._order_statistics import FEWEST_DISTINCT, describe_lump, top_values
 from ._perturbed_gpd import PerturbedGPD, PerturbedGPDFit, fit_perturbed_gpd
+from ._pickands_index import pickands_index
 from ._profile_likelihood import Interval
 from ._tail_curve import TailCurve, drees_quantile
 from ._tail_regression import (
@@ -59,6 +61,7 @@ __all__ = [
     "corrected_hill",
     "corrected_weissman",
     "decluster",
+    "double_bootstrap_k",
     "drees_quantile",
     "extremal_index",
     "fit_cross_validated",
@@ -77,6 +80,7 @@ __all__ = [
     "moment_index",
     "pareto_tail_shortfall",
     "peng_mean",
+    "pickands_index",
     "quantile_plot_index",
     "reduced_bias_mean",
     "second_order_parameters",

@@ -135,9 +135,13 @@ def second_order_parameters(x: ArrayLike, *, axis: int = LAST_AXIS) -> SecondOrd
 
     References
     ----------
-    The source below uses the two parameters to correct Hill's estimator. The papers that estimate
-    them, named above, are not in the book's bibliography.
+    The first two estimate ρ and β, and the third uses them to correct Hill's estimator. The book's
+    page ``survey/choosing_k`` derives the k.
 
+    - Fraga Alves, Gomes and de Haan (2003). A new class of semi-parametric estimators of the
+      second order parameter. Not consulted.
+    - Gomes and Martins (2002). Asymptotically unbiased estimators of the tail index based on
+      external estimation of the second order parameter. Not consulted.
     - Caeiro, Gomes and Pestana (2005). Direct reduction of bias of the classical Hill estimator.
       Not consulted.
 

@@ -77,6 +77,7 @@ SPECIAL = {
     "Champernowne.cdf": {"x": (1.0, 2.0)},
     "champernowne_quantile": {"level": (BOUNDED, 0.5), "bandwidth": (0.1, 0.2)},
     "corrected_weissman": {"correction": (None, "refined")},
+    "double_bootstrap_k": {"resamples": (3, 50)},
     "drees_quantile": {"ratio": (None, 3.0), "amplitude": (0.1, 0.2)},
     "expected_shortfall": {"method": (None, "weissman")},
     "extremal_index": {"method": ("runs", "intervals")},
