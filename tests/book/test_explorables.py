@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 import heavytail_lib as ht
 from heavytail_lib.study import datasets, laws
@@ -28,6 +28,24 @@ def gpd(threshold):
 
 def hill(k):
     return [np.sort(DANISH)[-int(k) - 1], ht.hill(DANISH, k), ht.weissman(DANISH, 0.999, k=k)]
+
+
+def shortfall_ratios(index):
+    student, depth = laws.student(1 / index), stats.gamma(2)
+    start = depth.ppf(0.99)
+    log_gamma = depth.expect(lambda y: np.exp(index * (y - start)), lb=start, ub=200) / 0.01
+    return [1 / (1 - index), student.expected_shortfall(0.99) / student.quantile(0.99), log_gamma]
+
+
+def hill_limit(rho, k):
+    return [0.5 * (k / 1000) ** -rho / (1 - rho), 0.5 / k**0.5]
+
+
+def least_error(rho, n):
+    found = optimize.minimize_scalar(
+        lambda k: np.hypot(0.5 * (k / n) ** -rho / (1 - rho), 0.5 / k**0.5), bounds=(1, n)
+    )
+    return [found.x, found.fun]
 
 
 def density(h):
@@ -61,6 +79,9 @@ CASES = {
     "risk-fresh": ("survey/risk_measures", fresh_sample),
     "thresholds-explore": ("survey/thresholds", gpd),
     "thresholds-hill-explore": ("survey/thresholds", hill),
+    "heavy-tails-explore": ("survey/heavy_tails", shortfall_ratios),
+    "hill-weissman-explore": ("survey/hill_weissman", hill_limit),
+    "choosing-k-explore": ("survey/choosing_k", least_error),
     "kernels-explore": ("survey/kernels", density),
     "champernowne-explore": ("champernowne_quantiles/theory", champernowne),
     "harrell-davis-explore": ("harrell_davis/theory", weights),
