@@ -42,7 +42,16 @@ from scipy import special, stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, simulate
+from heavytail_lib.study import (
+    Page,
+    datasets,
+    grid,
+    laws,
+    line,
+    mean_with_error,
+    ratio_with_error,
+    simulate,
+)
 
 page = Page("practice/default", globals())
 data = page_data(
@@ -125,9 +134,8 @@ page.claim(
 # $-\log\bar F(x)$, which we do not know. But we know its law: $\bar F(X)$ is uniform, so the depths of a sample are
 # standard exponential variables.
 #
-# An exponential variable has no memory. So the $r$ depths above that of $Y_{r+1}$ exceed it by $r$ fresh
-# exponential amounts. The gap in depth up to $Y_r$ is the least of those, which is exponential with mean
-# $1/r$. These are the gaps $E_r/r$ of [the spacings](../cross_validated_tails/theory).
+# By Rényi's representation, {prf:ref}`hill-weissman-renyi`, the gap in depth from $Y_{r+1}$ up to $Y_r$ is
+# exponential with mean $1/r$, and the gaps are independent.
 #
 # Now take a *band* of $m = j - i$ gaps, from $Y_j$ up to $Y_i$. Its expected width in depth is
 # $w = 1/i + \dots + 1/(j-1)$, and its height is $\log(Y_i/Y_j)$. Height over width estimates $\eta$ there.
@@ -169,7 +177,7 @@ print(np.exp(log_slopes).round(2))
 #
 # ### Fit a curve, and continue it
 #
-# [Real tails bend](real_data), so we let the log of the slope change with depth:
+# [Most real tails bend](real_data), so we let the log of the slope change with depth:
 #
 # $$
 # \log\eta(s) = \underbrace{a}_{\text{level}} + \underbrace{b\,(s - 7)}_{\text{drift}}
@@ -679,6 +687,34 @@ page.claim(
 # laws, where methods built on Hill's estimator break down, that ratio is at most {glue:text}`safe_worst`.
 
 # %% [markdown]
+# The panel helped to set the constants, so the held-out laws give the fairer comparison with NumPy.
+
+
+# %% tags=["hide-input"]
+def against_numpy(law):
+    """Return the log of the default's error over NumPy's, and its Monte Carlo error."""
+    truth = LAWS[law].quantile(levels_at(n_main)[1])
+    ours, theirs = (
+        np.log(results[law, n_main][method] / truth) ** 2 for method in ("default", RIVALS[0])
+    )
+    ratio, spread = ratio_with_error(ours, theirs)
+    return np.log(ratio) / 2, spread / (2 * ratio)
+
+
+by_group = {}
+for group, members in GROUPS.items():
+    logs, spreads = np.transpose([against_numpy(law) for law in members])
+    by_group[group] = np.exp(logs.mean()) * np.array([1, np.sqrt((spreads**2).sum()) / len(logs)])
+page.table(
+    pd.DataFrame({group: [tuple(pair)] for group, pair in by_group.items()}, ["default ÷ NumPy"]),
+    "The ratio of the two scores on each group of laws, with standard errors.",
+    lesson="The gain is largest on the panel.",
+    spec=".2f",
+)
+page.claim([value < 1 for value, _ in by_group.values()], "The default beats NumPy on each group")
+page.claim(by_group["panel"][0] < by_group["held out"][0], "The panel flatters the default")
+
+# %% [markdown]
 # It does not always win. In this run the GPD is better by over 5% on: {glue:text}`beaten`.
 #
 # ### Coverage
@@ -725,6 +761,14 @@ page.glue(
 )
 page.glue("width", summary.loc[("panel", f"n = {n_main:,}"), "high ÷ low"], ".1f")
 page.glue("n_main", n_main)
+spans = [np.quantile(results[law, n_main]["default"], [0.025, 0.975]) for law in GROUPS["panel"]]
+scatter = np.exp(np.diff(np.log(spans)).mean())
+page.glue("scatter", scatter, ".1f")
+page.glue("panel_covers", summary.loc[("panel", f"n = {n_main:,}"), "0.5 above"][0], ".1%")
+page.claim(
+    scatter < summary.loc[("panel", f"n = {n_main:,}"), "high ÷ low"] / 1.3,
+    "On the panel the intervals are wider than the scatter of the estimates",
+)
 hardest = min(results, key=lambda cell: covered(*cell).mean(axis=0).min())
 page.glue(
     "hardest", f"{covered(*hardest).mean(axis=0).min():.0%}, on {hardest[0]} at n = {hardest[1]:,}"
@@ -746,8 +790,10 @@ for law, n in results:
 # value, the sample looks light-tailed, and no method could know better. An interval wide enough for
 # that would be needlessly wide everywhere else.
 #
-# Honest intervals are wide already. On the panel, the upper end for the far quantile is typically
-# {glue:text}`width` times the lower. That is how little such a sample says about it.
+# The intervals are wide already. On the panel, the upper end for the far quantile is typically
+# {glue:text}`width` times the lower. Only part of that is the luck of the sample: the middle 95% of the
+# estimates themselves span a factor of {glue:text}`scatter`. The rest is caution, for tails that are less regular than these.
+# On the panel it is not needed, and those intervals cover {glue:text}`panel_covers` of the time.
 #
 # ## Four published cases
 #
@@ -874,9 +920,8 @@ page.claim(capped.estimate == data.threshold(20), "The estimate is the cap")
 # :class: dropdown
 # ```
 #
-# Let $d = (k+1)/((n+1)(1-p))$, so that $\log\hat Q = \log X_{(n-k)} + \hat\gamma\log d$. The log of the anchor has a
-# standard error of about $\gamma/\sqrt k$, like Hill's estimate, and is independent of it. So $\log\hat Q$ has a
-# standard error of about $\hat\gamma\sqrt{(1 + \log^2 d)/k}$. The interval has the right width for the noise, but is centred
+# Let $d = (k+1)/((n+1)(1-p))$, so that $\log\hat Q = \log X_{(n-k)} + \hat\gamma\log d$. By {eq}`hill-weissman-variance`,
+# that has a standard error of about $\hat\gamma\sqrt{(1 + \log^2 d)/k}$. The interval has the right width for the noise, but is centred
 # in the wrong place.
 
 # %%
@@ -893,6 +938,68 @@ page.claim(naive < 0.7, "The interval that ignores bias covers far too seldom")
 # %% [markdown]
 # ```{solution-end}
 # ```
+#
+# ```{exercise} An exact interval by hand
+# :label: practice-exact-interval
+# :class: pen-and-paper
+#
+# Eight values come from a continuous law. With what chance does the median lie between $X_{(2)}$ and
+# $X_{(7)}$? Can any two of the order statistics give a 95% interval for the 0.9 quantile?
+# ```
+#
+# ```{solution-start} practice-exact-interval
+# :class: dropdown
+# ```
+#
+# The count $B$ of values below the median is binomial, with 8 trials and the chance $1/2$. The interval
+# misses when $B$ is 0, 1, 7 or 8. Those cases hold $1 + 8 + 8 + 1 = 18$ of the 256 equally likely
+# outcomes. So it covers with the chance $238/256 = 0.93$.
+#
+# For the 0.9 quantile, even the widest interval, from $X_{(1)}$ to $X_{(8)}$, misses when all eight
+# values lie below the quantile. That has the chance $0.9^8 = 0.43$. So no pair will do. An upper limit
+# must then come from a model.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise} A prior against a band
+# :label: practice-prior
+# :class: pen-and-paper
+#
+# The log of a constant local index has a normal prior, with the mean $\log(1/4)$ and the variance $1/4$.
+# One band of $m$ gaps reads the index as 1. Take the variance of its log as $1/m$. Estimate the index for
+# $m = 4$ and for $m = 12$. In each case, by what factor does the quantile rise from level 0.99 to level
+# 0.9999?
+# ```
+#
+# ```{solution-start} practice-prior
+# :class: dropdown
+# ```
+#
+# Each source is weighted by one over its variance: the prior by 4, and the reading, $\log 1 = 0$, by $m$.
+# So
+#
+# $$\hat a = \frac{4\log(1/4)}{4 + m}, \qquad \hat\eta = e^{\hat a} = (1/4)^{4/(4 + m)}.$$
+#
+# That is $1/2$ for $m = 4$, and $1/\sqrt2 = 0.71$ for $m = 12$. This prior is worth four gaps.
+#
+# The depth rises by $\log 100$, so by {eq}`default-climb` the quantile is multiplied by $100^{\hat\eta}$.
+# That is 10 in the first case, and 26 in the second. The band alone would say 100.
+#
+# ```{solution-end}
+# ```
+
+
+# %% tags=["remove-cell"]
+def check_pen_and_paper():
+    covered = np.diff(stats.binom(8, 0.5).cdf([1, 6])), stats.binom(8, 0.9).pmf(8)
+    page.claim(np.isclose(covered[0], 238 / 256) & (abs(covered[1] - 0.43) < 0.005), "Eight values")
+    a = np.linspace(-2, 0, 20_001)
+    modes = [a[(m * a**2 + 4 * (a - np.log(0.25)) ** 2).argmin()] for m in (4, 12)]
+    page.claim(np.allclose(100 ** np.exp(modes), [10, 26], atol=0.1), "The two climbs by hand")
+
+
+check_pen_and_paper()
 
 # %% tags=["remove-input"]
 page.finish()
