@@ -252,7 +252,7 @@ draw(LAWS, list(STYLES), "All nine laws, twenty times beyond the paper's sample 
 # | Drift | The log of the largest median over the smallest, across $k$ |
 #
 # Each claim then says that a contrast, averaged over some laws, lies in a range. It is *reproduced* if it
-# does. A miss is *inconclusive*, because these estimates come from our global search, and the paper's came
+# does, and if the contrast lies there for most of those laws singly. A miss is *inconclusive*, because these estimates come from our global search, and the paper's came
 # from a local one that we cannot rebuild. The errors come from resampling the replications.
 
 # %% tags=["hide-input"]
@@ -340,8 +340,9 @@ for (where, claim, name, contrast, low, high), summary in zip(CONTRASTS, SUMMARI
     pairs = list(zip(pooled[0], pooled[1:].std(axis=0), strict=True))
     needed = f"above {low:.2g}" if high == np.inf else f"{low:.2g} to {high:.2g}"
     rows[name] = {"Claimed": needed, "At 0.999": pairs[0], "At 0.9999": pairs[1]}
-    holds.append([low < value < high for value, _ in pairs])
-    inside = np.sum((contrast[:, 0, 0] > low) & (contrast[:, 0, 0] < high))
+    within = (contrast[:, 0] > low) & (contrast[:, 0] < high)
+    holds.append(list((low < pooled[0]) & (pooled[0] < high) & (within.mean(axis=0) > 0.5)))
+    inside = within[:, 0].sum()
     page.finding(
         f"Paper III, {where}",
         claim,
@@ -361,6 +362,11 @@ page.finding(
     "reproduced" if same >= len(holds) - 2 else "inconclusive",
     f"Of the {len(holds)} verdicts above, {same} are the same at level 0.9999",
 )
+if extreme.any():
+    page.claim(
+        C2["bias"][extreme, 0, 0].mean() > W["bias"][extreme, 0, 0].mean() / 2,
+        "At γ = 1 second order does not have much less bias than Hill",
+    )
 student = np.array([law.startswith("Student") for law, _ in results])
 page.claim(
     C1["drift"][student, 0, 0] < W["drift"][student, 0, 0] / 2, "First order drifts far less"
@@ -379,7 +385,8 @@ page.claim(C1["spread"][:, 0, 1] > C1["spread"][:, 0, 0], "The bands are wider a
 #
 # The paper says that first-order cross-validation *consistently* has less bias than Hill. The place to look
 # is where Hill is at its best, at $\rho = -2$. So few samples cannot settle it, so we draw ten times as
-# many, at one $k$. We run both searches, since the paper's is a local one.
+# many, at one $k$. We run both searches, since the paper's is a local one. But ours is not its program, so
+# here too a miss is only inconclusive.
 
 
 # %% tags=["hide-input"]
@@ -411,9 +418,10 @@ wins = np.sum(C1["bias"][:, 0, 0] < W["bias"][:, 0, 0])
 page.finding(
     "Paper III, Section 8",
     "First order consistently has less bias than Hill",
-    "reproduced" if lead > 0 else "differs" if lead < -3 * error else "inconclusive",
+    "reproduced" if lead > 0 and wins == len(results) else "inconclusive",
     f"First order has less bias for {wins} of {len(results)} laws. For one with ρ = −2 and by the kinder of two "
-    f"searches, its relative bias is {abs(lead):.2f} ± {error:.2f} {'above' if lead < 0 else 'below'} Hill's",
+    f"searches, its relative bias is {abs(lead):.2f} ± {error:.2f} {'above' if lead < 0 else 'below'} Hill's. "
+    "Neither search is the paper's",
 )
 page.claim(lead < -3 * error, "At ρ = −2 cross-validation has the larger bias by either search")
 
@@ -581,14 +589,14 @@ for level, p in enumerate(LEVELS):
     page.finding(
         "Paper III, Section 9",
         f"On the Danish losses cross-validation is steadier than Hill, at level {p}",
-        "reproduced" if max(first, second) < hill else "differs",
+        "reproduced" if max(first, second) < hill else "inconclusive",
         f"As k varies, the upper decile of the estimates is {first:.2f} times the lower for first order, {second:.2f} for "
         f"second order, and {hill:.2f} for Hill",
     )
     page.finding(
         "Paper III, Section 9",
         f"The two orders are very similar beyond 200 order statistics, at level {p}",
-        "reproduced" if apart[level] < 0.1 else "differs",
+        "reproduced" if apart[level] < 0.1 else "inconclusive",
         f"The two estimates differ by at most {apart[level]:.1%}. We read “very similar” as within 10%",
     )
 flat = paths["global 1"][ks >= 200, 0]
@@ -617,7 +625,8 @@ page.findings_table()
 # with a second term it has little bias on moderately heavy tails. The paper is frank about the scatter when
 # tails are very heavy.
 #
-# We would add two cautions. Its bias is not always below Hill's. And its steadiness comes from leaning on
+# We would add three cautions. With our searches, its bias is not always below Hill's. At $\gamma = 1$ we could
+# not confirm that the second term leaves much less bias than Hill has. And its steadiness comes from leaning on
 # the few largest claims, so a flat plot against $k$ is no sign that the estimate is precise.
 
 # %% tags=["remove-input"]

@@ -512,6 +512,20 @@ for sizes, part in [("up to 100", short.query("n <= 100")), ("of 1,000", short.q
         part["HD_HD"].between(1.08, 1.75).all(),
         f"The sample quantile has {span(part['HD_HD'])} times its mean squared error, much as in the printed tables. The text says “for all sample sizes”",
     )
+middle = wide.query("distribution in ['normal', 'student_t4'] and level >= 0.4")["HD_HD"]
+in_print = page.printed().query(
+    "distribution in ['normal', 'student_t4'] and level >= 0.4 and estimator == 'HD_HD'"
+)["printed"]
+report(
+    r"$\mathrm{HD}^{\mathrm{HD}}$ is “up to 20% better” in the centre of the normal and Student laws",
+    middle,
+    1.15 < middle.max() < 1.25,
+    f"The text is too modest. At levels 0.4 and 0.45 the sample quantile has {span(middle)} times its mean squared error, "
+    f"and {span(in_print.astype(float))} times in the printed tables",
+)
+page.claim(
+    lambda: middle.xs(25, level="n").max() > 1.25, "The gain in the centre can be well over 20%"
+)
 centre = wide.query("0.4 <= level <= 0.45")
 report(
     r"In the centre $\mathrm{HD}^{\mathrm{HD}}$ is slightly better than $\mathrm{HD}$",

@@ -398,11 +398,12 @@ page.glue("danish_inside", ((quantiles > low) & (quantiles < high)).sum().sum())
 # %% tags=["hide-input"]
 WHERE = "Paper IV, Conclusions"
 shape_gap = values(gaps)["Gap in shape"]
+close = by_cell(lambda a, b: {"close": np.mean(np.abs(b["shape"] - a["shape"]) < 0.1)})["close"]
 page.finding(
     WHERE,
     "The two laws give different estimates of γ",
     "reproduced" if shape_gap.median() > 0.1 else "inconclusive",
-    f"The two estimates of γ typically differ by {shape_gap.median():.2f}, and always by at least {shape_gap.min():.2f}",
+    f"The two estimates of γ typically differ by {shape_gap.median():.2f}. For every law and criterion the median gap is at least {shape_gap.min():.2f}, though in {close.mean():.0%} of single fits it is under 0.1",
 )
 for title in METHODS.values():
     for p in LEVELS:
@@ -430,6 +431,8 @@ page.claim(
 )
 page.claim(values(gaps)["Gap at 0.99"]["Quantile distance"] < 0.05, "It agrees inside the sample")
 page.claim(values(gaps)["Gap at 0.99"]["Likelihood"] < 0.1, "Likelihood fits agree at 0.99")
+widest = values(gaps)[[f"Gap at {p}" for p in LEVELS]].groupby(level=0).max()
+page.claim((widest >= 0.1).mean(axis=None) > 0.5, "Most tests of equal quantiles are inconclusive")
 page.claim(far["Likelihood"].max() > 0.1, "Likelihood fits part at 0.999")
 page.claim(typical > 0.9 and np.log(best).mean() > np.log(0.85), "The perturbation gains little")
 page.claim(
@@ -440,7 +443,7 @@ page.claim(
 # %% [markdown] tags=["verdict"]
 # The paper's negative result holds, and it was worth publishing: a model with less bias gives no better
 # quantiles from 500 observations. Whether one sample gives "virtually the same" quantile depends
-# on the criterion and the level. The paper states neither its levels nor its thresholds, so the wider
+# on the criterion and the level, and most of our six tests of that are inconclusive. The paper states neither its levels nor its thresholds, so the wider
 # gaps mark a limit of the claim, and say nothing against its own simulation.
 
 # %% tags=["remove-input"]
