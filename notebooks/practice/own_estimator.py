@@ -161,8 +161,10 @@ page.claim(
 )
 
 # %% [markdown]
-# They agree. Read a difference of under two Monte Carlo errors as no evidence either way, and show no more digits than the
-# error supports. To halve the error takes four times as many samples.
+# They agree. Show no more digits than the Monte Carlo error supports. To halve it takes four times as many samples.
+#
+# If two independent entries have the Monte Carlo errors $a$ and $b$, their difference has $\sqrt{a^2 + b^2}$. Read a difference
+# of less than twice that as no evidence either way.
 #
 # ## Rule 2: use common samples
 #
@@ -199,9 +201,9 @@ page.claim(separate[1] > 4 * common[1], "Common samples cut the Monte Carlo erro
 page.claim(common[0] + 5 * common[1] < 1, "On common samples the smaller share clearly wins")
 
 # %% [markdown]
-# On common samples the answer is clear. Separate ones would need about {glue:text}`saving` times as many for the same precision.
+# Both favour 8%, but only the common samples say precisely by how much. Separate ones would need about {glue:text}`saving` times as many for the same precision.
 # A Monte Carlo error that uses the pairing in this way is called *paired*. Every contest in this book gives all its methods the
-# same samples, and the statistic `relative error` of `contest` is the error over NumPy's, with a paired Monte Carlo error.
+# same samples, and the statistic `relative error` of `contest` is a method's error divided by NumPy's, with a paired Monte Carlo error.
 #
 # ## Rule 3: choose a measure that exists
 #
@@ -210,7 +212,8 @@ page.claim(common[0] + 5 * common[1] < 1, "On common samples the smaller share c
 #
 # Take the Pareto law with $P(X > x) = x^{-1/\gamma}$ for $x \ge 1$. Its moment $E X^r$ is finite only if $r < 1/\gamma$, so at
 # $\gamma = 1/2$ the mean of $X^2$ is infinite. From 500 values, NumPy's estimate of $Q(0.999)$ is about halfway between the two
-# largest. It is therefore at least half of any one value, and its MSE is infinite too.
+# largest. All values are positive, so it is at least half the largest, and hence at least half the first value, $X_1$. Since $E X_1^2$ is
+# infinite, so is the MSE.
 #
 # A computer will still print a number. Here are five studies of that MSE, each followed as its samples come in.
 
@@ -224,7 +227,7 @@ for _ in range(5):
     for ax, mean in zip(axes, means, strict=True):
         ax.loglog(counts, mean, linewidth=1.1)
     ends.append([mean[-1] for mean in means])
-for ax, title in zip(axes, ["Squared relative error", "Squared log error"], strict=True):
+for ax, title in zip(axes, ["Squared error, in units of $Q^2$", "Squared log error"], strict=True):
     ax.set(title=title, xlabel="samples so far", ylabel="mean so far", ylim=(0.05, 50))
 page.figure(
     fig,
@@ -270,14 +273,15 @@ print(f"Error on those that it accepts: {np.sqrt(squares[accepted].mean()):.2f}"
 
 # %%
 with warnings.catch_warnings(record=True, action="always") as caught:
-    charged = contest({"timid": timid}, populations="lognormal()", **design)
+    charged = contest(alone | {"timid": timid}, populations="lognormal()", **design)
 print(str(caught[0].message).partition(" (")[0])
-print(charged.query("method == 'timid'")[["statistic", "value"]].round(2).to_string(index=False))
+charged = charged.query("method != 'NumPy' and statistic in ['error', 'failed']")
+print(charged[["method", "statistic", "value", "standard_error"]].round(3).to_string(index=False))
 
 # %% tags=["remove-cell"]
 page.claim(squares[accepted].mean() < 0.8 * squares.mean(), "Dropping the failures flatters it")
-charged = charged.query("method == 'timid'").set_index("statistic")["value"]
-page.claim(charged["error"] ** 2 > squares[accepted].mean(), "Charging for them takes that away")
+errors = charged.query("statistic == 'error'").set_index("method")["value"]
+page.claim(errors["timid"] >= errors["exponential tail"], "Charging for them takes that away")
 
 # %% [markdown]
 # The false gain is gone. An estimator also fails if it returns NaN, a value that is not positive, or an array of the wrong
@@ -308,7 +312,7 @@ best = score(tuning)[SHARES].idxmin()
 print(score(tuning)[SHARES].round(2).rename_axis("share").to_string(), f"\nChosen: {best}")
 
 # %% [markdown]
-# Now the choice is fixed, and we look at the held-out group, once. The book's default joins as a rival. So do two laws with
+# Now the choice is fixed, and we look at the held-out group, once. The book's default joins as a rival. We also add two laws with
 # power tails, which are unlike most of the real populations.
 
 # %%
@@ -449,7 +453,7 @@ terminal(f"heavytail run practice/comparison {SETTINGS} -p distributions lognorm
 # seed and the versions that gave them.
 #
 # Each table is in the folder `tables` as CSV and as LaTeX, and each figure is in `figures` as PDF and SVG. Here are the first and
-# the last lines of the table. In your paper, `\input{comparison-by-size}` includes it.
+# the last lines of the table, where each error is divided by that of a GPD fit, and not by NumPy's. In your paper, `\input{comparison-by-size}` includes it.
 
 # %%
 table = folder / "_build/runs/practice/comparison/tables/comparison-by-size.tex"
@@ -474,11 +478,13 @@ print(
 # %% tags=["remove-cell"]
 mine = swept.query("estimator == 'exponential_tail'")["value"].to_numpy()
 page.claim(mine[0] < 1 < mine[-1], "It beats the GPD on the lighter tail, and not on the heavier")
+page.claim(swept.query("estimator == 'Weissman'")["value"] < 1, "Weissman's beats it on both")
 page.claim(any(line.startswith(r"exponential\_tail") for line in latex[-6:]), "It is in the table")
 scratch.cleanup()
 
 # %% [markdown]
-# Each value is the method's error over that of a GPD fit. Our estimator gains on the lighter tail and loses on the heavier. By
+# Each value is the method's error over that of a GPD fit. Ours beats the GPD on the lighter tail, and loses to it on the heavier. Weissman's
+# estimator, which is made for these laws, beats it on both. By
 # Rule 1, twenty samples show no more than that: a paper would use hundreds. A sweep that you stop with Ctrl-C goes on from
 # there when you repeat the command.
 #
@@ -537,7 +543,7 @@ scratch.cleanup()
 # :label: own-estimator-forty
 # :class: pen-and-paper
 #
-# Suppose that, given your sample, you hold $Y = \log Q$ to have the continuous cdf $G$. Write $h = \log H$, and put a factor $c$ in place of
+# The quantile $Q$ is fixed but unknown. Describe your doubt about $Y = \log Q$, once you have seen the sample, by a continuous cdf $G$. Write $h = \log H$, and put a factor $c$ in place of
 # the 40 in {eq}`own-estimator-score`. Which $h$ makes the expected score least?
 # ```
 #
