@@ -104,7 +104,8 @@
     sliders.forEach(({ input }) => input.addEventListener("input", show));
     show();
     // Vega follows only the window, but the column also changes its width when a sidebar folds.
-    const fit = ({ view }, i) => holders[i].clientWidth && view.signal("width", holders[i].clientWidth).runAsync();
+    // The signal holds the width without the axes, which the new width may equal by chance.
+    const fit = ({ view }, i) => holders[i].clientWidth && view.signal("width", holders[i].clientWidth, { force: true }).runAsync();
     new ResizeObserver(() => charts.forEach(fit)).observe(panels);
     figure.classList.add("ht-moving");
   }
