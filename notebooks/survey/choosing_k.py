@@ -128,7 +128,8 @@ curves = {
     for n in sizes
 }
 fig, ax = plt.subplots(figsize=(7.5, 3.4))
-ax.set(xscale="log", xlim=(2, 2500), ylim=(0, 0.6), xlabel="k", ylabel="error of Hill's estimate")
+ax.set(xscale="log", yscale="log", xlim=(2, 2500), ylim=(0.01, 1))
+ax.set(xlabel="k", ylabel="error of Hill's estimate")
 
 
 def at_setting(rho, n):
@@ -213,7 +214,7 @@ page.claim(
 )
 
 # %% [markdown]
-# There is a catch. Near $k^*$ the bias is no larger than the noise, so the top $k^*$ values cannot measure it. To see a trend we need many more, and
+# There is a catch. Near $k^*$ the bias is of the same size as the noise, so the top $k^*$ values cannot measure it. To see a trend we need many more, and
 # the library uses nearly all the positive values. Its estimates thus describe the *body* of the law, and we have to hope that the tail bends
 # in the same way. (It also keeps $k$ between 10 and half of those values.)
 
@@ -244,7 +245,7 @@ guesses = pd.DataFrame(
 )
 page.table(
     guesses,
-    r"The plug-in rule on 2,000 Burr values. Its estimate of $\rho$ is steady, and often steadily wrong.",
+    r"The plug-in rule on 2,000 Burr values. Where $\rho$ is near 0, its estimate is steady, and wrong.",
     spec=dict(zip(guesses.columns, [".2f", ".2f", ".0f", ".0f"], strict=True)),
 )
 page.claim(
@@ -351,8 +352,8 @@ ax.legend()
 page.figure(
     fig,
     f"The two curves that the double bootstrap minimises, for {data.name}. Dots mark $k_1$ and $k_2$.",
-    lesson="Both fall until they have used most of the resample.",
-    alt="Two curves that fall with k on log scales, each with its least point near its right end.",
+    lesson="Both are bumpy, and are least where they use most of the resample.",
+    alt="Two bumpy curves that fall with k on log scales, each with its least point near its right end.",
 )
 
 # %% tags=["remove-cell", "book-data"]
@@ -392,6 +393,7 @@ for rule, k in chosen.items():
     print(f"{rule:9}  k {k:5}  index {index:.2f}  quantile at {level:g}: {quantile:.4g}")
 
 # %% tags=["hide-input"]
+page.need(positive.size > 5, "a Hill plot needs positive values")
 every = np.unique(np.geomspace(5, positive.size - 1, 300).astype(int))
 path = ht.hill(losses, every)
 fig, ax = plt.subplots(figsize=(7.5, 3))
@@ -498,8 +500,9 @@ def attempt(choose, x, rng):
 
 
 def race(samples, rng):
-    with warnings.catch_warnings(action="ignore", category=ht.TiesWarning):
+    with warnings.catch_warnings(action="ignore", category=ht.HeavyTailWarning):
         found = {rule: [attempt(choose, x, rng) for x in samples] for rule, choose in RULES.items()}
+        found["default"] = ht.value_at_risk(samples, level).estimate
     return found | {"NumPy": np.quantile(samples, level, axis=1)}
 
 
@@ -540,6 +543,10 @@ for (name,), found in raced.items():
         for_quantile[rule][name] = against_numpy(quantile, found, LAWS[name].quantile(level))
 index_scores = {rule: score(found.values()) for rule, found in for_index.items()}
 law_scores = {rule: score(found.values()) for rule, found in for_quantile.items()}
+law_scores["default"] = score(
+    against_numpy(found["default"], found, LAWS[name].quantile(level))
+    for (name,), found in raced.items()
+)
 ratios = pd.DataFrame(for_index).map(lambda pair: pair[0])
 ratios.loc["Score"] = [value for value, _ in index_scores.values()]
 page.table(
@@ -590,10 +597,7 @@ POPULATIONS = {name: datasets.population(name) for name in listed.index}
 
 
 def on_population(rng, size, name):
-    samples = rng.choice(POPULATIONS[name], (size, sample_size))
-    with warnings.catch_warnings(action="ignore", category=ht.HeavyTailWarning):
-        default = ht.value_at_risk(samples, level).estimate
-    return race(samples, rng) | {"default": default}
+    return race(rng.choice(POPULATIONS[name], (size, sample_size)), rng)
 
 
 real = simulate(
@@ -613,7 +617,7 @@ for rule in [*RULES, "default"]:
     if rule in RULES:
         usual_k[rule] = round(np.nanmedian([found[rule][:, 0] for found in real.values()]))
     rows[rule if rule in RULES else "The default"] = {
-        "Textbook laws": law_scores.get(rule, ""),
+        "Textbook laws": law_scores[rule],
         **{
             f"Real, {group}": score(pairs[name] for name in members.index)
             for group, members in listed.groupby("group")
@@ -643,15 +647,19 @@ page.claim(
     and rows["The default"]["Real, held out"][0] < 1,
     "On the held-out populations the default beats NumPy and every rule",
 )
+page.claim(
+    law_scores["Plug-in"][0] < law_scores["default"][0],
+    "On the laws the plug-in rule beats the default",
+)
 
 # %% [markdown] tags=["book-settings"]
-# The picture has turned over. On the laws, all three rules beat NumPy. On the real populations, all three lose to it.
+# The picture has turned over. On the laws, all three rules beat NumPy, though the bootstrap does so narrowly. On the real populations, none does.
 #
 # The double bootstrap now does best of the three, and its median $k$ of {glue:text}`bootstrap_k` shows why. It finds no long stretch that is like a power law, and so it
 # takes very few values. That is a useful warning. But simply fixing $k = 10$ does as well.
 #
-# In most of these populations the local tail index is still falling where the sample ends. No choice of anchor mends that, because Weissman's estimator carries one slope
-# outward from wherever it starts. **The form of the tail matters more than the choice of $k$.**
+# Weissman's estimator carries one slope outward from wherever it starts. In most of these populations, the local tail index is lower at the edge of the sample than in its
+# top tenth. The default lets the slope change. It loses to the plug-in rule on the laws, but it beats every rule on the real data. **There, the model of the tail matters more than the choice of $k$.**
 
 # %% tags=["remove-cell"]
 steps = [ht.sample_quantile(x, [0.9, 0.99, 0.998, 0.999]) for x in POPULATIONS.values()]
@@ -663,7 +671,7 @@ page.claim(np.mean(falling) > 0.5, "In most populations the local index falls wi
 #
 # - The best $k$ grows like $n^{-2\rho/(1 - 2\rho)}$. Within a factor of two is close enough. For an interval, take less.
 # - If you have good reason to believe in a power law, use the plug-in rule. It is quick and steady, though it reads the bend from the body of the data.
-# - The double bootstrap has the best theory, but its $k$ is noisy. It is worth running as a check: a very small $k$ says that there is no power law to fit.
+# - The double bootstrap has the best theory, but its $k$ is noisy. It is worth running as a check: a very small $k$ can be chance, but it warns that there may be no power law to fit.
 # - A stable stretch does about as well as the plug-in rule. But on real data, a level stretch does not show that the slope will stay level further out.
 # - For a high quantile of real data, none of these rules makes Weissman's estimator safe. Prefer a method that lets the slope change.
 #

@@ -117,8 +117,8 @@ page.claim(
 )
 
 # %% [markdown]
-# Student's law has reached the Pareto's answer by one value in 100. The lognormal law passes for a power law from
-# one in 50 to one in 1,000, which is where most data lie, but it is only passing through.
+# Student's law has reached the Pareto's answer by one value in 100. The lognormal law is near that answer from
+# one in 50 to one in 1,000, which is where many samples end, but it is only passing through.
 #
 # The log-gamma law is still on its way at one in 100 million, because of the factor $1 + (\ln x)/\gamma$. That factor grows without bound,
 # yet doubling $x$ changes it by an ever smaller *proportion*. We give this property a name.
@@ -239,7 +239,7 @@ def log_gamma_ratio(index, t):
 
 
 fig, ax = plt.subplots(figsize=(7.5, 3.4))
-ax.set(xscale="log", xlim=(10, 1e6), ylim=(0.95, 1.8))
+ax.set(xscale="log", xlim=(10, 1e6), ylim=(0.95, 1.85))
 ax.set(xlabel="the VaR is passed by one value in", ylabel="ES / VaR, divided by its limit")
 ax.axhline(1, **line("truth", label="Pareto", linewidth=1))
 
@@ -303,7 +303,7 @@ rows = {
 page.table(
     pd.DataFrame(rows).T,
     "The sample's ratio of shortfall to value at risk at the level 0.95, with Monte Carlo errors.",
-    spec=".2f",
+    spec=".3f",
 )
 page.claim(
     abs(np.median(ratios[0.25,]["ratio"]) * 0.75 - 1) < 0.02
@@ -681,7 +681,7 @@ page.claim(
 #
 # - A heavy tail is a power times a slowly varying factor. Equivalently, $U(ct)/U(t) \to c^\gamma$.
 # - Moments of an order above $1/\gamma$ are infinite. The shortfall tends to $1/(1 - \gamma)$ times the value at risk.
-# - The slope of $\bar F/f$ tends to the tail index, of any sign. Data show that slope at their own height.
+# - If the slope of $\bar F/f$ has a limit, that is the tail index, of any sign. Data show that slope at their own height.
 # - A very large total is one very large claim. With no variance, the average is usually too low, and its
 #   usual interval fails at every sample size.
 # - The slowly varying factor drops out of every limit, and can matter at every real sample size.

@@ -140,7 +140,7 @@ right.set_xlabel("mean of the sorted exponential value")
 page.figure(
     fig,
     f"The top {k} spacings of {data.name}, by rank and sorted. For a Pareto tail the first plot has no trend, and the second is straight.",
-    lesson="Both hold here.",
+    lesson="Both roughly hold here.",
     alt="Left, points scattered above zero with no trend. Right, the same points sorted, close to a straight line.",
 )
 page.claim(np.isclose(spacings.mean(), index), "Hill's estimate is the mean scaled log-spacing")
@@ -385,7 +385,7 @@ page.claim(stats.skew(burr_hills["-2"][:, 0]) > 0.7, "At k = 5 the estimate is s
 # shown is that {eq}`hill-weissman-condition` still holds when $c$ grows with $t$. That is where $\rho < 0$ is needed
 # {cite:p}`dehaan2006`.
 #
-# **Far out, the error of the quantile is the error of the index, times $\ln d$.**
+# **Far out, the log error of the quantile is the error of the index, times $\ln d$.**
 #
 # ### How far may we go?
 #
@@ -472,7 +472,7 @@ for p in sorted({level, 0.999999}):
     estimate = ht.weissman(losses, p, k=k)
     d = (k + 1) / ((n + 1) * (1 - p))
     margin = np.exp(1.96 * index * np.sqrt((1 + np.log(d) ** 2) / k))
-    print(f"level {p:g}: {estimate:.4g}, from {estimate / margin:.4g} to {estimate * margin:.4g}")
+    print(f"level {p:g}: {estimate:.5g}, from {estimate / margin:.5g} to {estimate * margin:.5g}")
 
 # %% [markdown]
 # These allow for noise alone. Suppose that the bias is $b$ standard errors, where $b = \lambda/(\gamma(1 - \rho))$. The
@@ -534,8 +534,8 @@ page.claim(
 # *and* moves it further off. The quantile fares better than the index, because the bend in {eq}`hill-weissman-parts` cancels part of the slope's bias.
 #
 # **For an honest interval, take a small $k$.** At $k = 20$ the quantile is covered over 90% of the time for all six laws. But
-# that level is only at the edge of the sample. The lognormal's index is never covered, and further out its quantile
-# is not either.
+# that level is only at the edge of the sample. The lognormal's index is never covered, and far out its quantile
+# is covered too seldom.
 
 # %% tags=["remove-cell"]
 far_margin = (
@@ -592,7 +592,8 @@ page.claim(
 # The bracket is the error in a mean of $E^2/2 - 2E$. That has the variance $20/4 - 2\cdot4 + 4 = 1$, since $E^2$ has the variance 20,
 # and the covariance 4 with $E$. Its covariance with $E$ is $4/2 - 2 = 0$. So the estimate has the variance $(\gamma^2 + 1)/k$.
 #
-# For $\gamma < 0$ a longer calculation of the same kind gives the second entry below {cite:p}`dekkers1989`.
+# For $\gamma < 0$ a longer calculation of the same kind gives the second entry below {cite:p}`dekkers1989`. These derivations are sketches, made on an exact tail.
+# On other laws, each estimator has a bias of its own, and the variances hold if $k \to \infty$ slowly enough {cite:p}`dehaan2006`.
 #
 # | Estimator | Valid for | $k$ times its variance |
 # |---|---|---|
