@@ -7,6 +7,9 @@ parts:
       - file: notebooks/survey/risk_measures
       - file: notebooks/survey/maxima
       - file: notebooks/survey/thresholds
+      - file: notebooks/survey/heavy_tails
+      - file: notebooks/survey/hill_weissman
+      - file: notebooks/survey/choosing_k
       - file: notebooks/survey/kernels
       - file: notebooks/survey/transformations
       - file: notebooks/survey/volatility
@@ -57,6 +60,8 @@ parts:
       - file: notebooks/coursework/set5_means
       - file: notebooks/coursework/set6_capstone
       - file: notebooks/coursework/set7_real_data
+      - file: notebooks/coursework/set8_theory
+      - file: notebooks/coursework/examination
   - caption: Findings
     numbered: 1
     chapters:

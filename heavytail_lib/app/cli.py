@@ -64,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
         "--repository", metavar="URL", help="the book's repository, for Binder and Colab buttons"
     )
     build.add_argument(
-        "--without-solutions", action="store_true", help="leave out the problem sets' solutions"
+        "--without-solutions", action="store_true", help="leave out the coursework's solutions"
     )
 
     run = command("run", _run, "Execute one page with other parameters.")

@@ -2,12 +2,12 @@
 # # For instructors
 #
 # This page turns the book into a twelve-week course for students who know probability, maximum likelihood and
-# some NumPy. It gives a syllabus, takes you from a class list to a table of marks, and shows how to set a
+# some NumPy. It gives a syllabus and an examination, takes you from a class list to a table of marks, and shows how to set a
 # project by varying one of the book's studies.
 
 # %% [markdown] tags=["with-solutions"]
 # ```{warning}
-# **The solutions to the book's seven sets are public.** They are in its source, and any student can run
+# **The solutions to the book's eight sets are public.** They are in its source, and any student can run
 # `heavytail coursework --solutions` with their own ID. Data of their own stop students from copying each other's
 # numbers, and nothing more. For marks that count, give the weight to the written answers, or write sets of your own.
 # ```
@@ -35,24 +35,39 @@ page = Page("coursework/instructors", globals())
 # %% [markdown]
 # ## Twelve weeks
 #
-# Allow two lectures and a computer class each week. The chapters' own exercises suit the class.
+# Allow two lectures and a computer class each week. The chapters' own exercises suit the class, and those marked for pen
+# and paper suit a tutorial. Weeks 1 to 5 build the theory of the tail, on which the rest of the course leans.
 #
 # | Week | Question | Reading | Due |
 # |---|---|---|---|
-# | 1 | What do we want to know of a tail? | [Risk measures](../survey/risk_measures.ipynb) | |
-# | 2 | How good is one order statistic? | [Harrell-Davis](../harrell_davis/theory.ipynb), [bootstrap weights](../bootstrap_weights/theory.ipynb) | [Set&nbsp;1](set1_quantiles.ipynb) |
-# | 3 | What does smoothing buy? | [Kernels](../survey/kernels.ipynb), [transformations](../survey/transformations.ipynb) | |
-# | 4 | Does a published result hold up? | [Champernowne quantiles](../champernowne_quantiles/theory.ipynb) and their [replication](../champernowne_quantiles/replication.ipynb), [the corrected cdf](../bias_corrected_cdf/theory.ipynb) | [Set&nbsp;2](set2_smoothing.ipynb) |
-# | 5 | How can we go beyond the data? | [Maxima](../survey/maxima.ipynb), [thresholds](../survey/thresholds.ipynb) | |
-# | 6 | Where does the tail begin? | [Second-order tails](../cross_validated_tails/theory.ipynb) | [Set&nbsp;3](set3_extremes.ipynb) |
-# | 7 | Does a richer model help? | [The perturbed GPD](../perturbed_gpd/theory.ipynb), [which estimator?](../practice/comparison.ipynb) | [Set&nbsp;4](set4_second_order.ipynb) |
-# | 8 | What is a mean with no variance? | [The heavy-tailed mean](../heavy_tailed_mean/theory.ipynb) | [Set&nbsp;5](set5_means.ipynb) |
-# | 9 | What if the days are not alike? | [Volatility](../survey/volatility.ipynb), [portfolios](../survey/portfolios.ipynb) | |
-# | 10 | What do we tell the client? | [The default](../practice/default.ipynb), [a report](../practice/report.ipynb) | [Set&nbsp;6](set6_capstone.ipynb) |
-# | 11 | Does it work on real data? | [Real populations](../practice/real_data.ipynb), [clusters and return periods](../practice/clusters.ipynb) | |
-# | 12 | What if the worst is hidden? | [Policy limits](../practice/policy_limits.ipynb), [the scoreboard](../findings/scoreboard.ipynb) | [Set&nbsp;7](set7_real_data.ipynb) |
+# | 1 | What do we want to know of a tail, and what can the sample say? | [Risk measures](../survey/risk_measures.ipynb), [Harrell-Davis](../harrell_davis/theory.ipynb), [bootstrap weights](../bootstrap_weights/theory.ipynb) | |
+# | 2 | How can we go beyond the data? | [Maxima](../survey/maxima.ipynb), [thresholds](../survey/thresholds.ipynb) | [Set&nbsp;1](set1_quantiles.ipynb) |
+# | 3 | What makes a tail heavy? | [Heavy tails](../survey/heavy_tails.ipynb) | [Set&nbsp;3](set3_extremes.ipynb) |
+# | 4 | How wrong can an extrapolation be? | [Why Hill and Weissman work](../survey/hill_weissman.ipynb) | |
+# | 5 | Where does the tail begin? | [Choosing k](../survey/choosing_k.ipynb) | [Set&nbsp;8](set8_theory.ipynb) |
+# | 6 | Can the bias be removed? | [Second-order tails](../cross_validated_tails/theory.ipynb), [the perturbed GPD](../perturbed_gpd/theory.ipynb) | [Set&nbsp;4](set4_second_order.ipynb) |
+# | 7 | What is a mean with no variance? | [The heavy-tailed mean](../heavy_tailed_mean/theory.ipynb) | [Set&nbsp;5](set5_means.ipynb) |
+# | 8 | What does smoothing buy? | [Kernels](../survey/kernels.ipynb), [transformations](../survey/transformations.ipynb), [the corrected cdf](../bias_corrected_cdf/theory.ipynb) | |
+# | 9 | Does a published result hold up, and how do we test one fairly? | [Champernowne quantiles](../champernowne_quantiles/theory.ipynb) and their [replication](../champernowne_quantiles/replication.ipynb), Test your own estimator | [Set&nbsp;2](set2_smoothing.ipynb) |
+# | 10 | Which estimator works on real data? | [Which estimator?](../practice/comparison.ipynb), [real populations](../practice/real_data.ipynb), [the default](../practice/default.ipynb) | |
+# | 11 | What if the days are not alike? | [Volatility](../survey/volatility.ipynb), [portfolios](../survey/portfolios.ipynb), [clusters](../practice/clusters.ipynb) | [Set&nbsp;6](set6_capstone.ipynb) |
+# | 12 | What if the worst is hidden, and what do we tell the client? | [Policy limits](../practice/policy_limits.ipynb), [a report](../practice/report.ipynb), [the scoreboard](../findings/scoreboard.ipynb) | [Set&nbsp;7](set7_real_data.ipynb) |
 #
-# For ten weeks, stop at the capstone. For eight on extremes alone, take weeks 1, 5, 6 and 8 to 12, with Sets 3, 5, 6 and 7.
+# A set's number is its name, and not its place in the term. For ten weeks on extremes alone, leave out weeks 8 and 9, and Set 2.
+# For a short course on the theory, take weeks 1 to 7.
+#
+# ## The examination
+#
+# The [specimen examination](examination.ipynb) takes two hours, and needs no computer. Its first three questions are on weeks 1 to 5.
+# The fourth draws on weeks 1, 2, 8 and 11. A seed draws its numbers, and the marking scheme follows them:
+#
+# ```bash
+# heavytail run coursework/examination -p seed 2718 --out examination
+# ```
+#
+# Print the page that this writes. The marking scheme starts on a new sheet, so the sheets before it are the paper.
+# Keep the seed secret until the day, since it gives the answers. A new seed changes
+# only the numbers. The questions and their methods are public, so write some of your own for an examination that counts.
 #
 # ## Handing out
 #
@@ -63,7 +78,7 @@ page = Page("coursework/instructors", globals())
 # ```
 #
 # This makes `handouts/<id>/set3_extremes.ipynb` for each row, with the solutions taken out. Without `--set` it writes
-# all seven. Send each student their own folder. They [install the package](../../book/manual.md), and open the
+# all eight. Send each student their own folder. They [install the package](../../book/manual.md), and open the
 # notebook with `jupyter lab`. A student working alone runs `heavytail coursework --student ID --out coursework`.
 #
 # An ID is text, so `007` is not `7`. Case matters, and outer spaces do not. It gives the same data on any machine,
@@ -158,7 +173,7 @@ page.table(
     pd.DataFrame(rows).T,
     "The marks: 2 for a check, 3 for a written answer, and 12 for the capstone's memo.",
 )
-page.claim(status == 0 and len(rows) == 7, "The command writes seven sets")
+page.claim(status == 0 and len(rows) == 8, "The command writes eight sets")
 
 # %% [markdown]
 # ### In a course that already uses nbgrader
@@ -171,7 +186,7 @@ page.claim(status == 0 and len(rows) == 7, "The command writes seven sets")
 # ## Keeping solutions back
 #
 # `heavytail build --without-solutions` writes a book whose problem sets have only their problems, in the pages, the
-# downloads, the search and the PDF. The chapters' own exercises keep their solutions.
+# downloads, the search and the PDF. The examination loses its marking scheme. The chapters' own exercises keep their solutions.
 #
 # Only sets of your own are secret. Copy one of `notebooks/coursework/set*.py` to a private folder, change it, and name
 # that folder to both commands:

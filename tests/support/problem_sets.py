@@ -76,6 +76,17 @@ SLIPS = {
     (7, "4b"): ("len(peaks) / 30, fit", "np.sum(series > threshold) / 30, fit", "counts days"),
     (7, "5a"): ("np.sum(~censored[order[-k:]])", "k", "no correction"),
     (7, "5b"): ("0.995, censored=at_limit)", "0.995)", "ignores the limits"),
+    (8, "1"): ("(power / (1 - gamma) - 1) / (power - 1)", "1 / (1 - gamma)", "the limit"),
+    (8, "2"): ("np.cumsum(gaps[::-1])", "np.cumsum(gaps)", "Start from the bottom"),
+    (8, "3"): (
+        "np.sort(x)[[-k, -2 * k, -4 * k]]",
+        "np.sort(x)[::-1][[k, 2 * k, 4 * k]]",
+        "too deep",
+    ),
+    (8, "4a"): ("(1 + np.log(d) ** 2)", "np.log(d) ** 2", "anchor's own variance"),
+    (8, "4b"): ("(low < truth) & (truth < high)", "(low > truth) | (truth > high)", "that miss"),
+    (8, "5a"): ("- 2 * excesses.mean() ** 2", "- excesses.mean() ** 2", "factor 2"),
+    (8, "5b"): ("** (2 * (1 - a))", "** (1 - a)", "double the exponent"),
 }
 
 # Sound answers that are not the key's: the set, the check, a piece of the key and what replaces it.
@@ -126,6 +137,12 @@ SOUND = [
     ),
     (7, "4b", "len(peaks) / 30, fit", "len(peaks) / (len(series) / 252), fit"),
     (7, "4b", "len(peaks) / 30, fit", "len(peaks) / (np.ptp(series.index).days / 365), fit"),
+    (8, "1", "(power / (1 - gamma) - 1) / (power - 1)", "(1 + gamma / (power - 1)) / (1 - gamma)"),
+    (8, "2", "np.cumsum(gaps[::-1])", "[gaps[j:].sum() for j in reversed(range(len(e)))]"),
+    (8, "3", "np.log2((a - b) / (b - c))", "(np.log(a - b) - np.log(b - c)) / np.log(2)"),
+    (8, "4a", "1.96 * ht.hill(x, k)", "stats.norm.ppf(0.975) * ht.hill(x, k)"),
+    (8, "4b", "(low < truth) & (truth < high)", "(low <= truth) & (truth <= high)"),
+    (8, "5a", "np.mean(excesses**2) - 2 * excesses", "excesses.var() - excesses"),
 ]
 # Other ways to draw from the same law. The key's own draws try the same tolerance.
 REDRAWN = [

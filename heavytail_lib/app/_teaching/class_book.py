@@ -1,4 +1,4 @@
-"""A book for a class: the problem sets without their solutions, and no trace of them beside it."""
+"""A book for a class: the coursework without its solutions, and no trace of them beside it."""
 
 import copy
 import shutil
@@ -13,6 +13,7 @@ from .._publishing import is_ours
 from .handouts import BOOK_ONLY, FOLD, with_stubs
 
 _SETS = "coursework/set"
+_EXAMINATION = "coursework/examination"
 # What `heavytail run` and plain `jupyter-book build` leave in an output folder.
 _OTHER_OUTPUT = ("runs/coursework*", ".jupyter_cache", "jupyter_execute", ".doctrees")
 _HOW_TO_WORK = (
@@ -25,7 +26,7 @@ _HOW_TO_WORK = (
 def build_class_book(
     out: Path, profile: str, jobs: int, scheduler: str | None, *, pdf: bool, repository: str | None
 ) -> list[Path]:
-    """Build the book as `build` does, without the problem sets' solutions."""
+    """Build the book as `build` does, without the solutions to the sets and the examination."""
     if repository is not None:
         raise CommandError(
             "--repository does not go with --without-solutions: its buttons open the sources, "
@@ -83,7 +84,7 @@ def _refuse_other_solutions(out: Path) -> None:
 
 
 def _forget_solutions(cache: Path) -> None:
-    """Remove the executed sets from a build's cache, which lies in the output folder."""
-    for stored in cache.glob(f"pages/{_SETS}*"):
+    """Remove the executed coursework from a build's cache, which lies in the output folder."""
+    for stored in [*cache.glob(f"pages/{_SETS}*"), *cache.glob(f"pages/{_EXAMINATION}*")]:
         shutil.rmtree(stored)
     (cache / "records.json").unlink(missing_ok=True)

@@ -58,15 +58,29 @@ def test_no_file_keeps_a_solution(tmp_path, monkeypatch):
     shutil.copytree(root() / "book/_static", sources / "book/_static")
     shutil.copy(root() / "book/references.bib", sources / "book")
     shutil.copy(root() / "_config.yml", sources)
-    (sources / "_toc.yml").write_text("format: jb-book\nroot: notebooks/coursework/set1\n")
+    (sources / "_toc.yml").write_text(
+        "format: jb-book\nroot: notebooks/coursework/set1\n"
+        "chapters:\n- file: notebooks/coursework/examination\n"
+    )
     (sources / "notebooks/coursework").mkdir(parents=True)
     (sources / "notebooks/coursework/set1.py").write_text(SET)
+    examination = (root() / "notebooks/coursework/examination.py").read_text("utf-8")
+    (sources / "notebooks/coursework/examination.py").write_text(
+        examination.replace("instructors.ipynb", "set1.ipynb"), "utf-8"
+    )
+    references = "notebooks/coursework/reference"
+    shutil.copytree(root() / references, sources / references)
     monkeypatch.setenv("HEAVYTAIL_SOURCES", str(sources))
     places = {"set1.html", "set1.ipynb", "searchindex.js"}
     assert main(["build", "--out", str(out)]) == 0
     assert places < holding(out, b"zugzwang")
+    scheme = [b"Marks for Question", b"naive_years", b"68.5"]  # its words, its code, and an answer
+    assert all("examination.html" in holding(out, word) for word in scheme[::2])
     assert main(["build", "--out", str(out), "--without-solutions"]) == 0
     assert not holding(out, b"zugzwang") and places <= holding(out, b"aardvark")
+    assert not any(holding(out, word) for word in scheme[:2])
+    assert not {"examination.html", "examination.ipynb"} & holding(out, scheme[2])
+    assert "examination.html" in holding(out, b"Wet days come in clusters")
 
 
 @pytest.mark.parametrize("name", ["runs/coursework/set1/set1.html", "book.pdf", ".doctrees/a"])
