@@ -186,8 +186,8 @@ page.claim(
 # %% [markdown]
 # At $\rho = -1$ the formula is good. At $\rho = -1/4$ it leaves out too much of the bias, and so its $k$ is too large.
 #
-# **The valley is wide.** At $\rho = -1$, half the best $k$ raises the error by a fifth, and twice the best by three tenths. Five times the best
-# nearly triples it. So a rule need only be roughly right, but it must never be far wrong.
+# **The valley is wide.** By the formula at $\rho = -1$, half the best $k$ raises the error by a fifth, and twice the best by three tenths. Five times the best
+# nearly triples it, and the simulated error rises faster still on that side. So a rule need only be roughly right, but it must never be far wrong.
 #
 # **The best $k$ for an estimate is too large for an interval.** At $k^*$ the bias is $1/\sqrt{-2\rho}$ standard errors, however large the sample. By
 # {eq}`hill-weissman-coverage`, the usual 95% interval then covers 89% at $\rho = -1$, and 83% at $\rho = -1/2$.
@@ -277,7 +277,7 @@ page.claim(
 #
 # $$E[M_1] \approx \gamma + \frac A{1 - \rho}, \qquad E[M_2] \approx 2\gamma^2 + 2\gamma A\,\frac{2 - \rho}{(1 - \rho)^2}.$$
 #
-# The mean of $C_k$ is therefore about $2\gamma A\rho/(1 - \rho)^2$. Its noise is that of a mean of $\gamma^2(E^2 - 4E)$, and we found on the last page that
+# The mean of $C_k$ is therefore about $2\gamma A\rho/(1 - \rho)^2$. Small errors in the two moments change $C_k$ by $\Delta M_2 - 4\gamma\,\Delta M_1$. So its noise is that of a mean of $\gamma^2(E^2 - 4E)$, and we found on the last page that
 # $E^2/2 - 2E$ has the variance 1. So $C_k/(2\gamma)$ has
 #
 # $$\text{bias} \approx \frac\rho{1 - \rho}\cdot\frac{A(n/k)}{1 - \rho}, \qquad \text{variance} \approx \frac{\gamma^2}k.$$
@@ -289,9 +289,9 @@ page.claim(
 #
 # ### Resamples of two sizes
 #
-# In resamples of the full size $n$, the contrast scatters about the sample's own value. That value is as much noise as bias, so the bootstrap cannot tell them apart. In smaller
-# resamples, of a size $n_1$, the top $k$ values reach down to about the rank $kn/n_1$ of the sample. The sample knows its tail at that rank more precisely
-# than a resample does, and so can stand in for the law.
+# In resamples of the full size $n$, the contrast scatters about the sample's own value. The bootstrap takes that value for the bias. But near the best $k$, its own noise is as large as the bias. In smaller
+# resamples, of a size $n_1$, the top $k$ values reach down to about the rank $kn/n_1$ of the sample. At that deeper rank the sample's noise is smaller and its bias larger,
+# so it can stand in for the law.
 #
 # But then we find $k_1 = k_C(n_1)$, the best $k$ for the wrong size. We know that $k_C(n) = b\,n^a$, with $a = -2\rho/(1 - 2\rho)$ and some constant $b$. Both are unknown, so
 # we resample again, at the size $n_2 = n_1^2/n$, and find $k_2$. Then
@@ -306,7 +306,7 @@ page.claim(
 # ```{prf:theorem} The double bootstrap finds the best k
 # :label: choosing-k-consistent
 #
-# Take the assumptions of {prf:ref}`choosing-k-best`, and $n_1 = n^{1 - \varepsilon}$ with $0 < \varepsilon < 1/2$. Then $\hat k/k^*$ tends to 1 in probability
+# Take the assumptions of {prf:ref}`choosing-k-best`, and $n_1 = n^{1 - \varepsilon}$ with $0 < \varepsilon < 1/2$. Then $\hat k/k^*$ is consistent for 1
 # {cite:p}`danielsson2001`.
 # ```
 #
@@ -406,7 +406,7 @@ fig.legend(loc="outside lower center", ncols=4)
 page.figure(
     fig,
     f"The three choices of $k$ for {data.name}.",
-    lesson="They differ widely, but the plot is so level that the index hardly changes.",
+    lesson="They differ widely. But the plot is level beyond $k = 200$, so the three indices agree.",
     alt="A Hill plot that is nearly level beyond k of 200, with three upright lines on that stretch.",
 )
 
@@ -414,12 +414,12 @@ page.figure(
 picks = np.array(list(chosen.values()))
 page.record("chosen", picks, ".0f")
 page.claim(
-    picks.max() > 2 * picks.min() and np.ptp(ht.hill(losses, picks)) < 0.03,
+    200 < picks.min() < picks.max() / 2 and np.ptp(ht.hill(losses, picks)) < 0.03,
     "The rules differ by over a factor of two in k, and by under 0.03 in the index",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
-# The Danish losses are unusually close to a power law, which is one reason why textbooks like them. We need harder tests.
+# All three rules take more values than either of our two actuaries did. The Danish losses are unusually close to a power law, which is one reason why textbooks like them. We need harder tests.
 
 # %% [markdown]
 # ## The race
@@ -457,7 +457,7 @@ for ax, rule in zip(axes, ADAPTIVE, strict=True):
 axes[0].set_ylabel("chosen $k$ / best $k$")
 page.figure(
     fig,
-    "Each dot is one sample. The plug-in rule is the steadiest, and a little low. The other two are typically within a factor of two, but scatter widely even in a large sample.",
+    "Each dot is one sample. The plug-in rule is the steadiest, and mostly a little low. The other two are typically within a factor of two, but scatter widely even in a large sample.",
     alt="Three panels of dots about a line at 1. Most of the plug-in's cluster just below it, and the others are spread out.",
 )
 widths = {rule: found[2] / found[0] for rule, found in ranges.items()}
@@ -472,7 +472,7 @@ page.claim(
 )
 
 # %% [markdown]
-# At these sizes the bootstrap is far from the limit that {prf:ref}`choosing-k-consistent` promises.
+# The bootstrap's $k$ has not settled by 5,000 values. Recall that {prf:ref}`choosing-k-consistent` does not cover our choice of $n_1$.
 #
 # ### On textbook laws
 #
@@ -570,12 +570,15 @@ page.claim(
     "The bootstrap wins on the Pareto law, and loses to the plug-in on the Burr and Fréchet laws",
 )
 page.claim(
+    ratios.iloc[4:6].idxmin(axis=1).isin(list(RULES)[:3]), "A fixed rule wins on the last two laws"
+)
+page.claim(
     ratios.loc["Score"].iloc[:3].min() > ratios.loc["Score", ["Plug-in", "Stable"]],
     "The plug-in rule and the stable stretch beat every fixed rule on the laws",
 )
 
 # %% [markdown] tags=["book-settings"]
-# The plug-in rule and the stable stretch are about level, and beat every fixed rule. Even with them, not knowing the best $k$ adds about two fifths to the error.
+# The plug-in rule and the stable stretch are about level, and have lower scores than the fixed rules, though a fixed rule wins on the last two laws. Even with them, not knowing the best $k$ adds about two fifths to the error.
 #
 # The double bootstrap wins on the exact Pareto law, where it rightly takes nearly everything. On the Burr and Fréchet laws it loses to the plug-in rule, since its own scatter
 # costs more than the plug-in's bias. In a few Student samples it goes wild, and takes nearly all the positive values. The anchor is then near zero, and the estimate is absurd.
@@ -589,7 +592,8 @@ page.claim(
 # Each rule gives its $k$ to Weissman's estimator, at the level {glue:text}`level`. The error is now the root mean square of $\ln(\hat Q/Q)$. We divide it by the error of
 # `np.quantile`, which uses no model at all, so **below 1 is better than NumPy**. A rule that refuses a sample gets NumPy's answer.
 #
-# We also enter the library's [default method](../practice/default), which does not assume a power law. It was tuned on the *development* populations, so judge it by the *held-out* ones.
+# We also enter the library's [default method](../practice/default), which does not assume a power law. The populations are in two groups.
+# The default's settings were chosen on the *development* group. The *held-out* group took no part, so it is the fair test.
 
 # %% tags=["hide-input"]
 listed = datasets.populations()
@@ -648,18 +652,18 @@ page.claim(
     "On the held-out populations the default beats NumPy and every rule",
 )
 page.claim(
-    law_scores["Plug-in"][0] < law_scores["default"][0],
-    "On the laws the plug-in rule beats the default",
+    abs(law_scores["Plug-in"][0] - law_scores["default"][0]) < 0.05,
+    "On the laws the default is level with the plug-in rule",
 )
 
 # %% [markdown] tags=["book-settings"]
-# The picture has turned over. On the laws, all three rules beat NumPy, though the bootstrap does so narrowly. On the real populations, none does.
+# The picture has turned over. On the laws, the plug-in rule and the stable stretch clearly beat NumPy. The bootstrap's gain is within two Monte Carlo errors. On the real populations, none of them beats NumPy.
 #
 # The double bootstrap now does best of the three, and its median $k$ of {glue:text}`bootstrap_k` shows why. It finds no long stretch that is like a power law, and so it
 # takes very few values. That is a useful warning. But simply fixing $k = 10$ does as well.
 #
 # Weissman's estimator carries one slope outward from wherever it starts. In most of these populations, the local tail index is lower at the edge of the sample than in its
-# top tenth. The default lets the slope change. It loses to the plug-in rule on the laws, but it beats every rule on the real data. **There, the model of the tail matters more than the choice of $k$.**
+# top tenth. The default lets the slope change. It is level with the plug-in rule on the laws, and it beats every rule on the real data. **There, the model of the tail matters more than the choice of $k$.**
 
 # %% tags=["remove-cell"]
 steps = [ht.sample_quantile(x, [0.9, 0.99, 0.998, 0.999]) for x in POPULATIONS.values()]

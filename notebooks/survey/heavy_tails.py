@@ -177,17 +177,19 @@ page.claim(
 # *Sketch of the proof.* We have just proved it for a function whose slope on log scales converges. With
 # no slope to use, go from $x$ to $cx$ in small steps, each by the same factor $b > 1$. Far out, every
 # step multiplies $g$ by between $b^{a - \varepsilon}$ and $b^{a + \varepsilon}$. Since $g$ is monotone, the
-# part of a step that is left over costs less than a whole one, and the factors $1 \pm \varepsilon$ pay
-# for it. {cite:t}`bingham1987` treat the general theory.
+# part of a step that is left over changes $g$ by less than a whole one. Choose $b$ so near 1 that this is a factor
+# within $1 \pm \varepsilon$. {cite:t}`bingham1987` treat the general theory.
 #
-# So a slowly varying factor loses in the end to any power, however small. In particular, the moment
-# $E[X^r] = \int r x^{r-1}\bar F(x)\,dx$ of a positive $X$ is finite for $r < 1/\gamma$, and infinite for
+# So a slowly varying factor loses in the end to any power, however small. For a positive $X$, integration by parts gives
+# $E[X^r] = \int_0^\infty r x^{r-1}\bar F(x)\,dx$. The integrand has the index $r - 1 - 1/\gamma$, and the integral
+# converges if that is below $-1$. So the moment is finite for $r < 1/\gamma$, and infinite for
 # $r > 1/\gamma$. **Above $\gamma = 1/2$ there is no variance, and above $\gamma = 1$ no mean.** At
 # $r = 1/\gamma$ itself, $L$ decides.
 #
 # ## Integrating a heavy tail
 #
-# A premium is an integral of the tail. For a pure power, $\int_x^\infty y^{-a}\,dy = x \cdot x^{-a}/(a - 1)$.
+# An insurer who pays the part of a claim above $x$ pays on average $\int_x^\infty \bar F(y)\,dy$. That is the fair price, or
+# *premium*. For a pure power, $\int_x^\infty y^{-a}\,dy = x \cdot x^{-a}/(a - 1)$.
 # Karamata's theorem says that a slowly varying factor can be taken outside such an integral, as if it
 # were a constant.
 #
@@ -212,8 +214,8 @@ page.claim(
 # finite once $\varepsilon < a - 1$. (This rule is called *dominated convergence*.)
 #
 # For the shortfall, put $1 - v = 1/y$ in {eq}`risk-shortfall`, and write $t$ for $1/(1 - p)$. That gives
-# $\mathrm{ES}_p = t\int_t^\infty U(y)\,y^{-2}\,dy$. Far out, Potter's bounds for $U$ dominate the integrand
-# as before, and its index is $\gamma - 2$. So $a = 2 - \gamma$, and the integral is about
+# $\mathrm{ES}_p = t\int_t^\infty U(y)\,y^{-2}\,dy$. The integrand $U(y)\,y^{-2}$ has the index $\gamma - 2$, and Potter's bounds
+# for $U$ let us repeat the argument. So $a = 2 - \gamma$, and the integral is about
 # $U(t)/(t\,(1 - \gamma))$. Multiply by $t$, and divide by $\mathrm{VaR}_p = U(t)$. ∎
 #
 # The theorem has a twin for $a < 1$, when the integral to infinity diverges: then
@@ -358,7 +360,8 @@ page.claim(seen < implied, "The Danish sample's ratio is below the one that its 
 #
 # $$\frac{U(ct) - U(t)}{a(t)} = \int_1^c \frac{a(bt)}{a(t)}\,\frac{db}b \to \frac{c^\gamma - 1}\gamma.$$ (heavy-tails-extended)
 #
-# Call that limit $z$, so that $c = (1 + \gamma z)^{1/\gamma}$. The maximum of $m$ values lies below $U(cm)$
+# Now fix $z$, and choose the $c$ that makes this limit equal to $z$: that is $c = (1 + \gamma z)^{1/\gamma}$, or $e^z$ if $\gamma = 0$.
+# Then $U(cm) \approx U(m) + a(m)\,z$. The maximum of $m$ values lies below $U(cm)$
 # with the probability $(1 - 1/(cm))^m \to e^{-1/c}$. By {eq}`heavy-tails-extended`, that is the event that
 # $(M_m - U(m))/a(m)$ is below a number that tends to $z$. And $e^{-1/c} = H_\gamma(z)$. ∎
 #
@@ -512,7 +515,8 @@ page.claim(
 )
 
 # %% [markdown]
-# The theorem is at work, but for the two laws in the middle it has far to go. That matters if we use
+# The theorem is at work, but for the lognormal law and the Pareto law of index 0.25 it has far to go. At these levels
+# the lognormal's largest claim can even have the greater share, though its tail is lighter in the limit. That matters if we use
 # {eq}`heavy-tails-sum` as a formula. It forgets that the other $m - 1$ claims still cost about their mean
 # $\mu$ each, so the big one need only reach $x - (m - 1)\mu$. The table tries both versions at the total
 # that is passed with the probability 0.01.
@@ -554,18 +558,22 @@ usual, bad = np.median(drawn["share"]), np.median(drawn["share"][worst(drawn, 10
 print(f"the largest claim's median share: {usual:.0%} of any total, {bad:.0%} of the worst in 100")
 
 # %% [markdown] tags=["book-data", "book-settings"]
-# That answers the opening question, if fires are independent. In the worst month in a hundred, one fire
-# costs several times as much as the other fifteen together. Cover for each single large claim therefore
-# removes most of the danger in the monthly total.
+# That answers the opening question, if fires are independent. Among the worst 1% of months, one fire typically
+# costs several times as much as the other fifteen together. Insurance that caps each claim therefore
+# removes most of the danger in the monthly total. Bear in mind that this rests on the three largest fires on record.
 
 # %% tags=["remove-cell", "book-data"]
 page.record("Danish shares", [usual, bad], ".2f")
+page.claim(
+    (drawn["share"] * drawn["total"])[worst(drawn, 100)].min() > 0.999 * np.sort(losses)[-3],
+    "Each of the worst months holds one of the three largest fires",
+)
 page.claim(bad > 0.75, "In a bad Danish month, one fire costs over three times the rest")
 
 # %% [markdown]
 # ## Sums with no variance
 #
-# There the number of claims was fixed, and the total was extreme. Now take an ordinary total of very many
+# In the last section the number of claims was fixed, and the total was extreme. Now take an ordinary total of very many
 # claims. If $\gamma < 1/2$ the variance is finite, and the central limit theorem applies: the sum $S_n$
 # strays from $n\mu$ by about $\sqrt n$, and is nearly normal.
 #
@@ -589,7 +597,8 @@ page.claim(bad > 0.75, "In a bad Danish month, one fire costs over three times t
 # large claims thus have a limit law in which $L$ plays no part.
 #
 # The claims below $\varepsilon\,U(n)$ are many, but they are steady. The variance of their sum is at most
-# $n\int_0^{\varepsilon U(n)} 2y\,\bar F(y)\,dy$. By the twin of Karamata's theorem, that is about
+# $n\int_0^{\varepsilon U(n)} 2y\,\bar F(y)\,dy$. Put $x = \varepsilon U(n)$. By the twin of Karamata's theorem, that is a
+# constant times $n x^2 \bar F(x)$, and $n\bar F(x) \approx \varepsilon^{-1/\gamma}$. So it is about
 # $U(n)^2\,\varepsilon^{2 - 1/\gamma}$ times a constant. For $\gamma > 1/2$ the power of $\varepsilon$ is positive, so
 # the small claims add little but their mean. All the randomness comes from the few largest.
 #
@@ -681,7 +690,7 @@ page.claim(
 #
 # - A heavy tail is a power times a slowly varying factor. Equivalently, $U(ct)/U(t) \to c^\gamma$.
 # - Moments of an order above $1/\gamma$ are infinite. The shortfall tends to $1/(1 - \gamma)$ times the value at risk.
-# - If the slope of $\bar F/f$ has a limit, that is the tail index, of any sign. Data show that slope at their own height.
+# - If the slope of $\bar F/f$ has a limit, that is the tail index, of any sign. A fit finds the slope near the largest values seen, which can be far from its limit.
 # - A very large total is one very large claim. With no variance, the average is usually too low, and its
 #   usual interval fails at every sample size.
 # - The slowly varying factor drops out of every limit, and can matter at every real sample size.

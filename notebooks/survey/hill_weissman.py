@@ -74,7 +74,7 @@ page.glue("level", f"{level:g}")
 # ## Sorted values, made independent
 #
 # Hill's estimate is an average of $k$ log excesses, so we would like to apply the central limit theorem. But
-# sorted values are dependent, and so is the anchor. We need to take them apart.
+# the log excesses are dependent: they are sorted, and share one random anchor. We need to take them apart.
 #
 # First remove the law. For a continuous $F$, the chance $\bar F(X)$ of exceeding a random value is uniform. So
 # its *depth* $Y = -\ln\bar F(X)$ is standard exponential, and $X = U(e^Y)$. Since $U$ rises, sorting the $X_i$
@@ -154,7 +154,8 @@ page.claim(
 )
 
 # %% [markdown]
-# An exponential law has a standard deviation equal to its mean, so the printed numbers are a first check.
+# An exponential law has a standard deviation equal to its mean, so the printed numbers are a first check. With 100 exponential
+# values the two differ by about a tenth by chance alone, so only a gap of over a fifth would count against the model.
 #
 # For any other smooth law, the log of the claim grows by the depth gained times the slope $\eta$ of
 # {eq}`heavy-tails-slope`. So
@@ -185,7 +186,7 @@ page.claim(
 #
 # Since $k \to \infty$, the law of large numbers gives $\bar E \to 1$. And $\varepsilon$ is as small as we like. ∎
 #
-# Each condition had one job. To see both, we use the *Burr law*, $\bar F(x) = (1 + x^{-\rho/\gamma})^{1/\rho}$ with
+# So $k \to \infty$ removes the noise, and $k/n \to 0$ removes the bias. To see both, we use the *Burr law*, $\bar F(x) = (1 + x^{-\rho/\gamma})^{1/\rho}$ with
 # $\rho < 0$. Solving $\bar F = 1/t$ gives $U(t) = (t^{-\rho} - 1)^{-\gamma/\rho}$, whose slope on log scales is
 #
 # $$\eta(\ln t) = \frac\gamma{1 - t^\rho} = \gamma + \gamma t^\rho + \gamma t^{2\rho} + \dots$$ (hill-weissman-burr)
@@ -258,7 +259,7 @@ page.claim(
 #
 # | Law | $\rho$ | $A(t)$, far out |
 # |---|---|---|
-# | Fréchet | $-1$ | $\gamma/(2t)$ |
+# | Fréchet, $F(x) = \exp(-x^{-1/\gamma})$ | $-1$ | $\gamma/(2t)$ |
 # | Burr | Any $\rho < 0$ | $\gamma t^\rho$ |
 # | GPD, or a Pareto law moved to start at 0 | $-\gamma$ | $\gamma t^{-\gamma}$ |
 # | Student | $-2\gamma$ | A multiple of $t^{-2\gamma}$ |
@@ -389,8 +390,9 @@ page.claim(stats.skew(burr_hills["-2"][:, 0]) > 0.7, "At k = 5 the estimate is s
 #
 # ### How far may we go?
 #
-# The theorem allows any $d$ whose log is small beside $\sqrt k$. That is generous: $\ln d$ grows by only 2.3 for each
-# factor of ten. {numref}`hill-weissman-reach` follows the estimate from 1,000 values out to one in 100 million.
+# The theorem allows any $d$ whose log is small beside $\sqrt k$. At $k = 100$ that means only a modest $d$. But the condition serves
+# just to replace $\ln(\hat Q/Q)$ by $\hat Q/Q - 1$. On the log scale {eq}`hill-weissman-variance` works much further out, and $\ln d$ grows by only
+# 2.3 for each factor of ten. {numref}`hill-weissman-reach` follows the estimate from 1,000 values out to one in 100 million.
 
 # %% tags=["hide-input"]
 LAWS = {
@@ -495,7 +497,7 @@ for what in ["Index", "Quantile at 0.999"]:
         covered[what, name] = np.mean(np.abs(error) < margin, axis=0)
 page.table(
     pd.DataFrame(covered, index=[f"$k = {count}$" for count in tried]).T,
-    f"The true coverage of 95% intervals. Monte Carlo errors are at most {0.5 / replications**0.5:.1%}. The lognormal's index is 0, and the first four laws have the index 1/2.",
+    f"The true coverage of 95% intervals. Monte Carlo errors are at most {0.5 / replications**0.5:.1%}. The lognormal's index is 0, Student's is 1/4, and the first four laws have the index 1/2.",
     spec=".0%",
     name="hill-weissman-covered",
 )
@@ -525,17 +527,21 @@ page.claim(
     "Where the bias is large, the quantile is covered more often than the index",
 )
 page.claim(
+    [covered["Index", name][2] < 0.7 for name in list(LAWS)[3:]],
+    "With the top tenth the index's interval fails for the last three",
+)
+page.claim(
     [quantiles[name][0] > 0.9 for name in LAWS], "At k = 20 it covers over 90% for every law"
 )
 
 # %% [markdown]
 # For the first three laws the intervals come close to their promise, up to the top tenth. For the last three, both are
-# usually wrong with the top fifth, and Student's and the lognormal's fail already with the top tenth. A larger $k$ makes an interval narrower
+# usually wrong with the top fifth. With the top tenth the index's interval fails for all three, and the quantile's for Student's law and the lognormal. A larger $k$ makes an interval narrower
 # *and* moves it further off. The quantile fares better than the index, because the bend in {eq}`hill-weissman-parts` cancels part of the slope's bias.
 #
 # **For an honest interval, take a small $k$.** At $k = 20$ the quantile is covered over 90% of the time for all six laws. But
-# that level is only at the edge of the sample. The lognormal's index is never covered, and far out its quantile
-# is covered too seldom.
+# that level is only at the edge of the sample. The lognormal's index is never covered, and at one in 100 million its quantile
+# is covered less than 85% of the time.
 
 # %% tags=["remove-cell"]
 far_margin = (
@@ -548,8 +554,8 @@ page.claim(
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
-# So the actuary can give the regulator the first interval with some confidence, since the spacings show no trend and
-# the level lies within the data. The second is the *least* that the doubt can be at one in a million. It assumes that
+# So the actuary can give the regulator the interval at 0.999 with some confidence, since the spacings show no trend and
+# the level lies within the data. At one in a million, the true uncertainty is *at least* as wide as the printed interval. That interval assumes that
 # the slope holds far beyond the largest fire on record.
 
 # %% [markdown]
@@ -574,7 +580,7 @@ page.claim(
 #
 # At $D_1 = D_2 = \ln 2$, the log of that ratio has the derivatives $\gamma 2^\gamma/(2^\gamma - 1)$ and $-\gamma/(2^\gamma - 1)$.
 # A small error in each $D$ passes to the log in proportion to its derivative. (This is the *delta method*.) Square the derivatives, multiply by the variances,
-# and add:
+# add, and divide by $\ln^2 2$:
 #
 # $$\operatorname{Var}\hat\gamma^P_k \approx \frac1k\cdot\frac{\gamma^2\,(2^{2\gamma + 1} + 1)}{4\,(2^\gamma - 1)^2\ln^2 2}.$$ (hill-weissman-pickands-variance)
 #
@@ -603,7 +609,8 @@ page.claim(
 # | Pickands | Any $\gamma$ | From {eq}`hill-weissman-pickands-variance`: 3.2 at $\gamma = 0$, and 3.8 at $\gamma = 1/2$ |
 #
 # Pickands's estimator reaches down to the $4k$th value. For a fair comparison we give each estimator the same top 200
-# values, so that its own $k$ is 50. The laws have exact GPD tails, so that there is next to no bias.
+# values, so that its own $k$ is 50. For $\gamma > 0$ we use exact Pareto laws, and for $\gamma < 0$ GPD tails that end far from zero.
+# So there is next to no bias.
 
 # %% tags=["hide-input"]
 shapes = [-0.75, -0.4, -0.2, 0.1, 0.25, 0.5, 0.75, 1.0]
@@ -681,7 +688,7 @@ print(f"moment   {moment:.2f} ± {np.sqrt(moment_variance(moment) / k):.2f}")
 print(f"Pickands {pickands:.2f} ± {np.sqrt(pickands_variance(pickands or 1e-6) / quarter):.2f}")
 
 # %% [markdown] tags=["book-data", "book-settings"]
-# Each comes with one standard error. The moment estimate confirms a heavy tail. Pickands's is too noisy to say even that.
+# Each comes with one standard error. The moment estimate is well above 0, so the tail looks heavy over the range of the data. Pickands's is too noisy to say even that.
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
@@ -750,7 +757,7 @@ page.claim(
 )
 
 # %% [markdown]
-# The lognormal law falls between the two. So do many real tails, which is why the library's [default
+# On the lognormal law both fail: Weissman's estimate is too high, and the other too low. Many real tails lie between the two kinds as well, which is why the library's [default
 # method](../practice/default) lets the slope change with the depth.
 #
 # ### A finite end point
