@@ -1,9 +1,9 @@
 """The reader's estimators, as a page enters them in its simulations."""
 
-import contextlib
 import io
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from typing import TypeVar
 
 import numpy as np
@@ -63,7 +63,7 @@ class Newcomers:
         samples = x.reshape(-1, x.shape[-1])
         for name, file in self._files.items():
             # A print in an estimator would put thousands of lines on the page.
-            with contextlib.redirect_stdout(None), contextlib.redirect_stderr(io.StringIO()):
+            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
                 entered = enter(file.load(), samples, p, positive=self._positive)
             entered["NumPy"] = np.full_like(entered["estimate"], np.nan)
             if self._stand_in and np.isnan(entered["estimate"]).any():
