@@ -129,6 +129,6 @@ def double_bootstrap_k(x: ArrayLike, *, resamples: int = 500, rng: Seed = None) 
     k1, k2 = _minimisers(logs, (n1, n1**2 // m), resamples, np.random.default_rng(rng))
     a = np.log(k1) / np.log(n1)
     best = round(k1**2 / k2 * (a / (2 - a)) ** (2 * (1 - a)))
-    k = int(np.clip(best, max(np.count_nonzero(top == top[0]), 2), m - 1))
+    k = int(np.clip(best, max(int(np.count_nonzero(top == top[0])), 2), m - 1))
     check_ties(top[: k + 1])
     return k
