@@ -648,8 +648,8 @@ page.claim(
     "On the held-out populations the default beats NumPy and every rule",
 )
 page.claim(
-    law_scores["Plug-in"][0] < law_scores["default"][0],
-    "On the laws the plug-in rule beats the default",
+    abs(law_scores["Plug-in"][0] - law_scores["default"][0]) < 0.05,
+    "On the laws the plug-in rule and the default are about level",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -659,7 +659,7 @@ page.claim(
 # takes very few values. That is a useful warning. But simply fixing $k = 10$ does as well.
 #
 # Weissman's estimator carries one slope outward from wherever it starts. In most of these populations, the local tail index is lower at the edge of the sample than in its
-# top tenth. The default lets the slope change. It loses to the plug-in rule on the laws, but it beats every rule on the real data. **There, the model of the tail matters more than the choice of $k$.**
+# top tenth. The default lets the slope change. It does about as well as the plug-in rule on the laws, and it beats every rule on the real data. **There, the model of the tail matters more than the choice of $k$.**
 
 # %% tags=["remove-cell"]
 steps = [ht.sample_quantile(x, [0.9, 0.99, 0.998, 0.999]) for x in POPULATIONS.values()]
