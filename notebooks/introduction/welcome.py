@@ -127,7 +127,8 @@ page.claim(errors["auto"] < 0.85 * errors["sample"], "The tail model has the sma
 # | You want | Read |
 # |---|---|
 # | An answer for your own data, today | [The report](../practice/report), then [the guide to choosing](choosing), [what wins on real data](../practice/real_data) and [how far to trust the default](../practice/default) |
-# | To learn the subject, after a course in probability and one in statistics | [Risk measures](../survey/risk_measures), [maxima](../survey/maxima) and [thresholds](../survey/thresholds); then any chapter, with the problem sets |
+# | To learn the subject, after a course in probability and one in statistics | [Risk measures](../survey/risk_measures), [maxima](../survey/maxima) and [thresholds](../survey/thresholds); the theory of [heavy tails](../survey/heavy_tails), [Hill and Weissman](../survey/hill_weissman) and [choosing k](../survey/choosing_k); then any chapter, with the problem sets |
+# | To test an estimator of your own | [The contest on real data](../practice/real_data); then [a fair simulation study](../practice/own_estimator) |
 # | A better quantile inside the sample | [Kernels](../survey/kernels) and [transformations](../survey/transformations); then [Champernowne](../champernowne_quantiles/theory), [Harrell-Davis](../harrell_davis/theory), [bootstrap weights](../bootstrap_weights/theory) and [the corrected cdf](../bias_corrected_cdf/theory) |
 # | To go beyond the largest value | [Thresholds](../survey/thresholds); then [second-order tails](../cross_validated_tails/theory), [the perturbed GPD](../perturbed_gpd/theory) and [the mean](../heavy_tailed_mean/theory) |
 # | A 100-year level, or capped claims | [Thresholds](../survey/thresholds); then [clusters and return periods](../practice/clusters), or [policy limits](../practice/policy_limits) |

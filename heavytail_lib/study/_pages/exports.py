@@ -120,7 +120,7 @@ def frame_rows(data: pd.DataFrame) -> Iterator[Row]:
 
 def cell_row(cell: Mapping[Any, Any]) -> Row:
     """Return a cell of a paper's table, with what was printed there."""
-    given = {key: cell.get(key) for key in ("table", *KEYS)}
+    given: Row = {key: cell.get(key) for key in ("table", *KEYS)}
     given = {key: value for key, value in given.items() if pd.notna(value) and value != ""}
     given |= {key: float(given[key]) for key in _NUMERIC_KEYS if key in given}
     row = {"name": ", ".join(f"{key} {value}" for key, value in given.items())}
