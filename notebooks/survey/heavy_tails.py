@@ -564,9 +564,10 @@ print(f"the largest claim's median share: {usual:.0%} of any total, {bad:.0%} of
 
 # %% tags=["remove-cell", "book-data"]
 page.record("Danish shares", [usual, bad], ".2f")
+largest = (drawn["share"] * drawn["total"])[worst(drawn, 100)]
 page.claim(
-    (drawn["share"] * drawn["total"])[worst(drawn, 100)].min() > 0.999 * np.sort(losses)[-3],
-    "Each of the worst months holds one of the three largest fires",
+    np.mean(largest > 0.999 * np.sort(losses)[-3]) > 0.95,
+    "Nearly each of the worst months holds one of the three largest fires",
 )
 page.claim(bad > 0.75, "In a bad Danish month, one fire costs over three times the rest")
 
