@@ -319,6 +319,10 @@ print(score(tuning)[SHARES].round(2).rename_axis("share").to_string(), f"\nChose
 final = {"exponential tail": versions[best], "default": methods.ALL["default"]}
 held_out = contest(final, populations="held out", **real)
 heavy = contest(final, populations=["pareto(1)", "burr(0.75, -1)"], **real)
+print(score(held_out).round(2).rename_axis("held out").to_string())
+
+# %% [markdown]
+# The table adds the Monte Carlo errors, and the two laws.
 
 
 # %% tags=["hide-input"]
@@ -453,7 +457,7 @@ terminal(f"heavytail run practice/comparison {SETTINGS} -p distributions lognorm
 # seed and the versions that gave them.
 #
 # Each table is in the folder `tables` as CSV and as LaTeX, and each figure is in `figures` as PDF and SVG. Here are the first and
-# the last lines of the table, where each error is divided by that of a GPD fit, and not by NumPy's. In your paper, `\input{comparison-by-size}` includes it.
+# the last lines of the table, where each error is divided by that of a GPD fit, and not by NumPy's. In your paper, the LaTeX command `\input` includes it.
 
 # %%
 table = folder / "_build/runs/practice/comparison/tables/comparison-by-size.tex"

@@ -798,6 +798,16 @@ def conditional_shortfall(x, known, w, p, b):
     return v + weights @ np.maximum(x[order] - v, 0) / (1 - p)
 
 
+one_record = np.random.default_rng(seed)
+signals = one_record.random(1000)
+past = (1 + 2 * signals) * returns.sample(one_record, 1000)
+print(f"from 1,000 days, with b = 0.1: {conditional_shortfall(past, signals, 0.1, 0.95, 0.1):.2f}")
+print(f"the truth: {1.2 * true_shortfall:.2f}")
+
+# %% [markdown]
+# One record shows the right size. To choose the bandwidth we need many.
+
+
 # %% tags=["hide-input"]
 REACHES = {"$b = 0.01$": 0.01, "$b = 0.1$": 0.1, "$b = 0.3$": 0.3, "Equal weights": np.inf}
 

@@ -266,6 +266,14 @@ def iterated(x, at, rounds, h=0.2):
     return np.array(densities)
 
 
+one_sample = laws.lognormal().sample(np.random.default_rng(seed), 500)
+print("the density at 1, by round:", iterated(one_sample, np.ones(1), 3).ravel().round(3))
+print(f"the truth: {laws.lognormal().pdf(1):.3f}")
+
+# %% [markdown]
+# That is one point, from one lognormal sample. The table measures the whole curve, over many samples.
+
+
 # %% tags=["hide-input"]
 def area_by_round(sample):
     law, rounds = laws.lognormal(), [0, 1, 2, 4, 8]
