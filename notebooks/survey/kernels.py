@@ -805,7 +805,7 @@ print(f"from 1,000 days, with b = 0.1: {conditional_shortfall(past, signals, 0.1
 print(f"the truth: {1.2 * true_shortfall:.2f}")
 
 # %% [markdown]
-# One record shows the right size. To choose the bandwidth we need many.
+# One record gives only a rough figure. To choose the bandwidth we need many.
 
 
 # %% tags=["hide-input"]
