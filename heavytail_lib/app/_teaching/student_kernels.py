@@ -4,10 +4,10 @@ import logging
 import shutil
 import subprocess
 import tempfile
-import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
+from threading import Event, Timer
 from typing import Any
 
 import psutil
@@ -43,14 +43,15 @@ class StudentKernels(Executor):
         """Execute a notebook in place, beside copies of ``files``. Say why, if it ended early."""
         self._prepare()
         started: list[subprocess.Popen[bytes]] = []
-        late = threading.Event()
+        late = Event()
 
         def give_up() -> None:
-            late.set()
             for kernel in started:
+                if kernel.poll() is None:  # a death may go unnoticed for a second or more
+                    late.set()
                 end_kernel(kernel)
 
-        clock = threading.Timer(seconds, give_up)
+        clock = Timer(seconds, give_up)
 
         def start_clock(**_: object) -> None:
             if clock.ident is None:  # at the first cell, so that a slow start costs no one

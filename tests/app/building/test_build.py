@@ -12,6 +12,7 @@ import time
 import pandas as pd
 import psutil
 import pytest
+from processes import heed_interrupts, survivors
 
 from heavytail_lib.app._building import whole_book
 from heavytail_lib.app._building.dependencies import fingerprint
@@ -224,9 +225,7 @@ def test_a_stopped_command_leaves_no_worker_and_no_traceback(book, command, sent
         stderr=subprocess.PIPE,
         text=True,
         env=os.environ | {"TMPDIR": str(book)},
-        preexec_fn=lambda: signal.signal(
-            signal.SIGINT, signal.SIG_DFL
-        ),  # a background job has none
+        preexec_fn=heed_interrupts,
     )
     while not flag.exists():
         assert process.poll() is None, process.stderr.read()
@@ -240,17 +239,7 @@ def test_a_stopped_command_leaves_no_worker_and_no_traceback(book, command, sent
             130,
             "heavytail: interrupted; repeat the command to resume\n",
         )
-    deadline = time.monotonic() + 20
-    while (alive := [p for p in family if is_alive(p)]) and time.monotonic() < deadline:
-        time.sleep(0.1)
-    assert not alive
-
-
-def is_alive(process):
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
+    assert not survivors(family)
 
 
 def test_a_stopped_estimate_does_not_talk_of_resuming(monkeypatch, capsys):

@@ -7,15 +7,19 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
 import zipfile
 from pathlib import Path
+from unittest import mock
 
 import nbformat
 import psutil
 import pytest
 from bs4 import BeautifulSoup
+from processes import heed_interrupts, survivors
 
+from heavytail_lib.app._teaching import student_kernels
 from heavytail_lib.app._teaching.results import questions_of
 from heavytail_lib.app._teaching.set_files import read_set, set_sources
 from heavytail_lib.app._teaching.student_kernels import StudentKernels
@@ -100,7 +104,7 @@ def shared(folder):
 
 
 def command(folder):
-    out = ["--out", str(folder / "marks.csv"), "--jobs", "1", "--timeout", "8"]
+    out = ["--out", str(folder / "marks.csv"), "--jobs", "1"]
     return ["grade", str(folder / "in"), *shared(folder), *out]
 
 
@@ -118,9 +122,22 @@ def contents(folder):
 
 def has_ended(note):
     try:
-        return psutil.Process(int(note.read_text())).status() == psutil.STATUS_ZOMBIE
+        return not survivors([psutil.Process(int(note.read_text()))])
     except psutil.NoSuchProcess:
         return True
+
+
+def time_runs_out_on(note):
+    """Replace the clock by one that runs out when a notebook writes this note, and only then."""
+
+    class Clock(threading.Timer):
+        def run(self):
+            earlier = note.exists()
+            while not (earlier or self.finished.wait(0.05)):
+                if note.exists() and note.read_text():
+                    return self.function()
+
+    return mock.patch.object(student_kernels, "Timer", Clock)
 
 
 @pytest.fixture(scope="module")
@@ -147,7 +164,8 @@ def marked(tmp_path_factory):
     edit(files["renamed"], RIGHT | {"student-1": "student = '007'"})
     files["garbled"].write_text("{")
     before = contents(folder / "in")
-    assert main(command(folder)) == 0
+    with time_runs_out_on(folder / "stray"):
+        assert main(command(folder)) == 0
     assert contents(folder / "in") == before
     return folder
 
@@ -166,6 +184,31 @@ def test_every_student_has_a_row_that_says_what_happened(marked):
     }
     assert "Problem 2" in marks(marked)["hangs"]["note"]
     assert has_ended(marked / "stray")
+
+
+def test_the_time_limit_ends_a_notebook_that_never_would(tmp_path):
+    edit(hand_out(tmp_path, "a")["a"], {"answer-1": "while True: pass"})
+    with mock.patch.object(student_kernels, "Timer", wraps=threading.Timer) as clock:
+        assert main([*command(tmp_path), "--timeout", "1"]) == 0
+    assert marks(tmp_path)["a"]["status"] == "timed out" and clock.call_args.args[0] == 1
+
+
+def test_a_crash_that_is_noticed_only_after_the_time_limit_is_still_a_crash(tmp_path):
+    preprocess = student_kernels._Execute.preprocess
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("import os; os._exit(1)")])
+
+    def slow_to_notice(*arguments):
+        try:
+            preprocess(*arguments)
+        finally:
+            _, give_up = clock.call_args.args
+            give_up()
+
+    with (
+        mock.patch.object(student_kernels, "Timer", wraps=threading.Timer) as clock,
+        mock.patch.object(student_kernels._Execute, "preprocess", slow_to_notice),
+    ):
+        assert StudentKernels(tmp_path).run(notebook, [], 600) == "crashed"
 
 
 def test_student_text_stays_text(marked):
@@ -247,8 +290,9 @@ def test_a_private_set_is_not_marked_against_the_books(again):
 def test_an_interruption_leaves_no_marks_and_no_process(tmp_path):
     note = tmp_path / "stray"
     edit(hand_out(tmp_path, "a")["a"], {"answer-1": HANG.format(note=str(note))})
-    words = [sys.executable, "-m", "heavytail_lib.app", *command(tmp_path), "--timeout", "99"]
-    with psutil.Popen(words, stderr=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+    words = [sys.executable, "-m", "heavytail_lib.app", *command(tmp_path)]
+    pipes = {"stderr": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with psutil.Popen(words, preexec_fn=heed_interrupts, **pipes) as process:
         while process.poll() is None and not (note.exists() and note.read_text()):
             time.sleep(0.1)
         family = process.children(recursive=True)
@@ -257,7 +301,7 @@ def test_an_interruption_leaves_no_marks_and_no_process(tmp_path):
     assert process.returncode == 130 and b"Traceback" not in complaint
     assert b"runs the students' code" in printed
     assert family and has_ended(note) and not list(tmp_path.glob("**/marks*.csv"))
-    assert all(not p.is_running() or p.status() == psutil.STATUS_ZOMBIE for p in family)
+    assert not survivors(family)
 
 
 def test_a_released_handout_is_marked(tmp_path):
