@@ -17,6 +17,8 @@ Estimator = Callable[..., ArrayLike | RiskEstimate]
 
 _LARGEST = 1e60  # the error of a mean square needs a fourth power, which must not overflow
 _LONGEST_CAUSE = 240  # characters
+# A drawn value's last bit differs between processors, so a seed uses only its first 7 digits or so.
+_ROUNDING = 2**29
 
 
 class _BadResult(Exception):
@@ -93,7 +95,8 @@ def describe(error: BaseException) -> str:
 
 def _stream(x: Array) -> np.random.Generator:
     """Return a generator that depends on the sample alone, and so takes no draw from any other."""
-    return np.random.default_rng(int.from_bytes(hashlib.sha256(x.tobytes()).digest()[:16]))
+    rounded = (x.astype(float).view(np.uint64) + _ROUNDING // 2) // _ROUNDING
+    return np.random.default_rng(int.from_bytes(hashlib.sha256(rounded.tobytes()).digest()[:16]))
 
 
 def _as_numbers(result: object, levels: Array) -> Array:

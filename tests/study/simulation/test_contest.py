@@ -90,9 +90,26 @@ def test_an_interval_of_order_statistics_has_its_binomial_coverage_and_width_cos
 
 def test_the_paired_error_is_the_spread_over_seeds():
     design = SMALL | {"levels": [0.9], "replications": 100}
-    runs = pd.concat(contest({"f": jittered}, **design, seed=seed) for seed in range(60))
+    runs = pd.concat(contest({"f": jittered}, **design, seed=seed) for seed in range(300))
     ratios = pick(runs, "f", "relative error")
-    assert ratios["value"].std() == pytest.approx(ratios["standard_error"].mean(), rel=0.25)
+    assert ratios["value"].std() == pytest.approx(ratios["standard_error"].mean(), rel=0.15)
+
+
+@pytest.mark.parametrize("scale", [1e-50, 1, 1e50])
+def test_each_sample_has_its_own_random_stream_whatever_its_last_digit(scale):
+    def draws(population):
+        found = []
+
+        def spy(x, level, rng):
+            found.append(rng.random())
+            return np.quantile(x, level)
+
+        contest({"spy": spy}, **SMALL | {"populations": population})
+        return found
+
+    values = scale * np.random.default_rng(1).lognormal(size=2000)
+    here, on_another_processor = draws(values), draws(np.nextafter(values, np.inf))
+    assert here == on_another_processor and len(set(here)) == 200
 
 
 def test_it_gives_the_scores_of_the_page_on_real_data():
