@@ -87,4 +87,6 @@ def _forget_solutions(cache: Path) -> None:
     """Remove the executed coursework from a build's cache, which lies in the output folder."""
     for stored in [*cache.glob(f"pages/{_SETS}*"), *cache.glob(f"pages/{_EXAMINATION}*")]:
         shutil.rmtree(stored)
-    (cache / "records.json").unlink(missing_ok=True)
+    # A sweep's runs do not say which page they are of, and it may be a copy of a set.
+    for numbers in [cache / "records.json", *cache.glob("sweeps/*.json")]:
+        numbers.unlink(missing_ok=True)

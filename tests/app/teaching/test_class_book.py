@@ -10,6 +10,7 @@ from problem_sets import SETS
 
 from heavytail_lib.app._teaching.class_book import without_solutions
 from heavytail_lib.app.cli import main
+from heavytail_lib.app.sweeps import sweep
 from heavytail_lib.study._pages.book_sources import root
 
 SET = """\
@@ -76,6 +77,7 @@ def test_no_file_keeps_a_solution(tmp_path, monkeypatch):
     assert places < holding(out, b"zugzwang")
     scheme = [b"Marks for Question", b"naive_years", b"68.5"]  # its words, its code, and an answer
     assert all("examination.html" in holding(out, word) for word in scheme[::2])
+    sweep("coursework/examination", [{}], cache=out / "heavytail-cache", progress=False)
     assert main(["build", "--out", str(out), "--without-solutions"]) == 0
     assert not holding(out, b"zugzwang") and places <= holding(out, b"aardvark")
     assert not any(holding(out, word) for word in scheme[:2])
