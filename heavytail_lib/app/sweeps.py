@@ -18,8 +18,10 @@ from ._building import (
     as_frame,
     checked_values,
     failures_of,
+    files_digest,
     find_page,
     fingerprint,
+    library_files,
     numbers_of,
     read_page,
     record_of,
@@ -87,10 +89,11 @@ def sweep(
     notebook, runs = read_page(page), [checked_values(page, given, profile) for given in settings]
     swept = list(dict.fromkeys(name for given in settings for name in given))
     rows: list[Row] = []
+    library = files_digest(library_files())
     with tempfile.TemporaryDirectory(prefix="heavytail-") as scratch:
         executor = Executor(Path(cache or scratch).resolve(), scheduler)
         for run, (given, values) in enumerate(zip(settings, runs, strict=True)):
-            path = executor.work / "sweeps" / f"{fingerprint(page, notebook, values)}.json"
+            path = executor.work / "sweeps" / f"{fingerprint(page, notebook, values, library)}.json"
             started, stored = time.monotonic(), _load(path)
             if not (kept := bool(stored)):
                 wanted = {EXPORT_SETTING: "numbers"}

@@ -8,6 +8,8 @@ from heavytail_lib.app._building.notebook_pairs import read_page
 from heavytail_lib.study._pages.book_sources import PACKAGE, page_names
 from heavytail_lib.study._pages.parameters import parameters_of
 
+RUN_COMMANDS = {"coursework/instructors", "practice/own_estimator"}
+
 
 def used(code):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
@@ -35,6 +37,7 @@ def test_a_name_leads_to_its_module_and_to_what_that_uses(code):
         "from heavytail_lib import *",
         "from heavytail_lib import tails\nf(tails)",
         "%time f()",
+        "import subprocess\nsubprocess.run(['heavytail', 'list'])",
     ],
 )
 def test_where_the_names_cannot_be_told_all_count(code):
@@ -66,10 +69,10 @@ def stale_after(pages, monkeypatch):
 @pytest.mark.parametrize(
     "name, expected",
     [
-        ("app/cli.py", {"coursework/instructors"}),  # which runs the command
+        ("app/cli.py", RUN_COMMANDS),
         (
             "app/_reading/records.py",
-            {"coursework/instructors", *(p for p in page_names() if "file" in parameters_of(p))},
+            {*RUN_COMMANDS, *(p for p in page_names() if "file" in parameters_of(p))},
         ),
         ("app/_building/execution.py", set(page_names())),
         ("study/printed/sayah2010.csv", set(page_names())),
