@@ -143,7 +143,7 @@ def page_data(
     page.notes("The data", account)
     page.glue("data", name)
     page.glue("unit", "" if file else unit)
-    run.data_were_read()
+    run.data_were_read(name)
     return PageData(values, run.own_data, name, columns, unit, usual, dates)
 
 

@@ -49,9 +49,7 @@ def _shown(notebook: NotebookNode) -> Iterator[Row]:
     for output in _outputs(notebook):
         if export := _export(output):
             yield from ({"exhibit": export["exhibit"]} | row for row in export["rows"])
-        elif "text/html" not in output.get("data", {}) and "image/png" not in output.get(
-            "data", {}
-        ):
+        elif not {"text/html", "image/png"} & set(output.get("data", {})):
             printed = output.get("text") or output.get("data", {}).get("text/plain", "")
             for line in printed.splitlines() if output.get("name") != "stderr" else []:
                 yield from ({"exhibit": "output"} | row for row in text_rows(line))

@@ -13,20 +13,20 @@ from matplotlib.figure import Figure
 from . import exports, figure_exports, markup
 from .figure_style import thin_log_labels
 from .ledger import Ledger
+from .settings import Settings
 
 
 class Exhibits:
-    """The figures and tables of one page. ``data_name`` is the name of what the page analyses."""
+    """The figures and tables of one page."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.data_name = ""
-        self._ledger = ledger
+    def __init__(self, settings: Settings, ledger: Ledger) -> None:
+        self._settings, self._ledger = settings, ledger
         self._tables: dict[str, int] = {}
         self._used: Counter[str] = Counter()
 
     def stem(self, caption: str, label: str | None = None, name: str = "") -> str:
         """Return the author's name, or the paper's label, or else the start of the caption."""
-        words = exports.file_name(caption.replace(self.data_name or "\0", "the data"))
+        words = exports.file_name(caption.replace(self._settings.data_name or "\0", "the data"))
         stem = markup.slug(name) or (markup.anchor(label) if label else words) or "exhibit"
         self._used[stem] += 1
         return stem if self._used[stem] == 1 else f"{stem}-{self._used[stem]}"

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from .markup import Number, bare
+from .markup import Number, bare, label_parts
 from .verdicts import KEYS
 
 Row = dict[str, Any]
@@ -99,9 +99,8 @@ def table_rows(
         for column, cell in zip(shown.columns, cells, strict=True):
             own = (apart or {}).get(column)
             place = {**(at or {}), **(own or {})}
-            for key, label in zip(
-                keys, _parts(row) + (() if own else _parts(column)), strict=False
-            ):
+            labels = label_parts(row) + (() if own else label_parts(column))
+            for key, label in zip(keys, labels, strict=False):
                 found = keyed(key, originals.get(label, label))
                 place |= {name: originals.get(value, value) for name, value in found.items()}
             if isinstance(cell, Number):
@@ -134,7 +133,3 @@ def cell_row(cell: Mapping[Any, Any]) -> Row:
 def _titles(axis: pd.Index, word: str) -> list[str]:
     unnamed = [word if depth == 1 else f"{word} {depth}" for depth in range(1, axis.nlevels + 1)]
     return [key_name(name or "") or other for name, other in zip(axis.names, unnamed, strict=True)]
-
-
-def _parts(label: Any) -> tuple[Any, ...]:
-    return label if isinstance(label, tuple) else (label,)

@@ -150,19 +150,21 @@ def table(
     wordy = [any(_is_prose(v) for v in frame.iloc[:, j]) for j in range(frame.shape[1])]
     # On a phone, each row of a table of sentences becomes a card, whose cells name their columns.
     cards = any(len(re.sub(r"<[^>]*>", "", str(v))) > _SENTENCE for v in frame.to_numpy().flat)
-    names = [html.escape(", ".join(map(str, _path(c))).replace("$", "")) for c in frame.columns]
+    names = [
+        html.escape(", ".join(map(str, label_parts(c))).replace("$", "")) for c in frame.columns
+    ]
     head = []
     for depth in range(frame.columns.nlevels):
         last = depth == frame.columns.nlevels - 1
         cells = [f'<th class="words">{text(stub or "") if last else ""}</th>' for stub in stubs]
-        paths = [_path(column)[: depth + 1] for column in frame.columns]
+        paths = [label_parts(column)[: depth + 1] for column in frame.columns]
         for j, (path, span) in enumerate(_runs(paths)):
             kind = ' class="words"' if last and wordy[j] else ""
             cells.append(f'<th colspan="{span}"{kind}>{text(_label(path[-1]))}</th>')
         head.append(f"<tr>{''.join(cells)}</tr>")
     body, previous = [], ()
     for index, row in zip(frame.index, frame.to_numpy(), strict=True):
-        path = _path(index)
+        path = label_parts(index)
         fresh = [path[: i + 1] != previous[: i + 1] for i in range(len(stubs))]
         cells = [_stub(_label(path[i])) if fresh[i] else _DITTO for i in range(len(stubs))]
         for value, words, column in zip(row, wordy, names, strict=True):
@@ -215,7 +217,8 @@ def _is_prose(value: Any) -> bool:
     return bool(re.search(r"[^\W\d]{3}", re.sub(r"<[^>]*>|&\w+;", "", str(value))))
 
 
-def _path(index: Any) -> tuple[Any, ...]:
+def label_parts(index: Any) -> tuple[Any, ...]:
+    """Return the label of a row or a column, with one part for each of its levels."""
     return index if isinstance(index, tuple) else (index,)
 
 

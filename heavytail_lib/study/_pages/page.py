@@ -61,7 +61,7 @@ class Page:
         self._settings = Settings(name, namespace)
         self._ledger = Ledger(self._settings)
         self._paper = paper
-        self._exhibits = Exhibits(self._ledger)
+        self._exhibits = Exhibits(self._settings, self._ledger)
         entries = self._settings.values.get(ESTIMATORS, [])
         self._entered = [EstimatorFile(*split_entry(entry)) for entry in entries]
         self._withheld = False  # a verdict, because the run is off the paper's design
@@ -123,8 +123,6 @@ class Page:
             else self._ledger.number(name, value, spec, standard_error)
         )
         scrap = {"name": name, "mime_prefix": _GLUE}
-        if name == "data":
-            self._exhibits.data_name = shown
         number = {"name": name, "value": value, "standard_error": standard_error}
         numbers = exports.text_rows(value) if isinstance(value, str) else [number]
         metadata = exports.packed("text", ({"statistic": name} | row for row in numbers))

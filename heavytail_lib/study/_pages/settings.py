@@ -38,6 +38,8 @@ class Settings:
         Whether a count was cut below both profiles'.
     own_data
         Whether the page analyses other data than the book's.
+    data_name
+        What a sentence calls the data, once they are read.
     """
 
     def __init__(self, page: str, namespace: MutableMapping[str, object]) -> None:
@@ -60,10 +62,12 @@ class Settings:
         self.other_method = any(not declared[name].selects for name in choices)
         self.too_few = any(own[name] < min(book[name], quick[name]) for name in counts)
         self.own_data = has_own_data(values)
+        self.data_name = ""
         self._guard = Guard(namespace)
         # A file that cannot be read must stop the run, so such a page is not guarded before then.
         self._guard.watch(self.off_design and "file" not in values)
 
-    def data_were_read(self) -> None:
+    def data_were_read(self, name: str) -> None:
         """From now on, let a cell that cannot take the reader's choices end with a sentence."""
+        self.data_name = name
         self._guard.watch(self.off_design)
