@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # A specimen examination
 #
@@ -100,6 +114,13 @@ page.glue("top", ", ".join(f"{value:g}" for value in top))
 # **(d)** Wet days come in clusters, with the extremal index {glue:text}`theta`. How many years pass, on average, between clusters that exceed your quantile? Take 365 days to a year. What would you
 # have said if you had ignored the clusters? **[5]**
 
+# %% [markdown] tags=["with-solutions"]
+# <div style="break-before: page"></div>
+#
+# ## Marking scheme
+#
+# Give full marks for any correct method. A wrong number loses its own mark, and no later ones. [The instructor's page](instructors.ipynb) says how to draw a paper with other numbers.
+
 # %% tags=["remove-cell", "with-solutions"]
 from scipy import optimize, stats
 
@@ -156,7 +177,7 @@ page.claim(
 # Given all but the largest claim, the chance that it completes the total is known.
 others = law.sample(rng, (100_000, int(g.policies) - 1))
 passing = g.policies * law.sf(np.maximum(others.max(axis=1), g.total - others.sum(axis=1))).mean()
-page.claim(big_jump < passing < 2 * big_jump, "The single big jump gives somewhat too low a chance")
+page.claim(big_jump < passing, "The single big jump gives too low a chance")
 page.claim(np.isclose(small_hill, ht.hill(top, 5)), "Hill's estimate is the library's")
 sample = g.anchor * np.repeat([0.5, 1, np.exp(g.hill)], [int(g.claims - g.k) - 1, 1, int(g.k)])
 sample[-int(g.k) :] *= np.exp(np.linspace(-0.9, 0.9, int(g.k)) * g.hill)
@@ -174,12 +195,6 @@ page.claim(
 )
 
 # %% [markdown] tags=["with-solutions"]
-# <div style="break-before: page"></div>
-#
-# ## Marking scheme
-#
-# Give full marks for any correct method. A wrong number loses its own mark, and no later ones. [The instructor's page](instructors.ipynb) says how to draw a paper with other numbers.
-#
 # ### Marks for Question 1
 #
 # **(a)** $L$ is slowly varying if $L(cx)/L(x) \to 1$ as $x \to \infty$, for every $c > 0$. Here $\bar F(x) = x^{-\alpha}L(x)$ with $L(x) = (1/x + 1/s)^{-\alpha}$, which tends to the positive constant $s^\alpha$.

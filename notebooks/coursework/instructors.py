@@ -80,7 +80,7 @@ page = Page("coursework/instructors", globals())
 # ```
 #
 # Print the page that this writes. The marking scheme starts on a new sheet, so the sheets before it are the paper.
-# Keep the seed secret until the day, since it gives the answers. A new seed changes
+# Keep the seed secret until the day, since it gives the answers. The page shows it on the screen, and in print only after the scheme. A new seed changes
 # only the numbers. The questions and their methods are public, so write some of your own for an examination that counts.
 #
 # ## Handing out
