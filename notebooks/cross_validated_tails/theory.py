@@ -283,7 +283,7 @@ page.claim(min(slope, ht.hill(x, k)) > 0.35, "Both straight lines are well above
 #
 # The points of that plot are strongly dependent, which makes a bend hard to judge. Their
 # *differences* are nearly independent, and for a Pareto tail exactly so. By Rényi's representation,
-# {prf:ref}`hill-weissman-renyi`, the log of the return period grows by $E_j/j$ from one claim up to the
+# {prf:ref}`hill-weissman-renyi`, the log of the return period grows by $E_j/j$ from the $(j+1)$th largest claim to the
 # $j$th largest. The $E_j$ are independent and standard exponential.
 #
 # The log of the claim grows by that times the local slope. From here on, write $A$ for the excess slope at the
@@ -601,7 +601,7 @@ page.claim(
 
 # %% [markdown]
 # That is the library's `drees_quantile`. The paper also describes a second-order version, and does not write it out.
-# To get it, keep the term that we dropped, with $A$ for its value at the anchor. The rise above the anchor,
+# To get it, keep the term that we dropped, and write $A$ for $A(x)$ at the anchor. The rise above the anchor,
 # in units of the scale, is then
 #
 # $$r(t) = h_\gamma(t) + A\,\frac{h_{\gamma+\rho}(t) - h_\gamma(t)}{\rho}.$$

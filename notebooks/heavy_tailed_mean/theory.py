@@ -560,8 +560,8 @@ for r in (-0.5, -2):
 #
 # $$\hat\rho = -\left|\frac{3(T-1)}{T-3}\right|.$$ (mean-rho)
 #
-# The logs of the $g_j$ serve as well, since so close to $\gamma$ the log is nearly linear. This estimate lives on the
-# bias, which must stand out from the noise. So it needs a far larger $k$ than the index does, and the library takes $n^{0.999}$: nearly the whole sample.
+# When $A$ is small, the $g_j$ are close together, and their logs give nearly the same ratio. That makes a second estimate. Both live on the
+# bias, which must stand out from the noise. So they need a far larger $k$ than the index does, and the library takes $n^{0.999}$: nearly the whole sample.
 
 
 # %%
@@ -592,11 +592,14 @@ for r in (-0.5, -1, -2):
         and np.isclose(np.divide(*np.diff(roots)), 3 * (1 - r) / (3 - r), rtol=1e-3),
         f"The three biases and their ratio at rho = {r}",
     )
-page.claim(np.abs(both + 1) > 0.1, "The estimate of rho is not the true -1")
+page.claim(
+    (np.abs([*(both + 1), np.ptp(both)]) > 0.1).all(),
+    "The two estimates of rho differ, and neither is the true -1",
+)
 
 # %% [markdown]
-# The library takes whichever of the two changes less with $k$, and `rho="estimate"` puts it into the mean.
-# Neither is the true $-1$. With so large a $k$, the estimate describes the body of the law as much as its tail.
+# The two differ, and neither is the true $-1$. With so large a $k$, $A$ is no longer small, and they describe the body of the law as much as its tail.
+# The library takes whichever changes less with $k$, and `rho="estimate"` puts it into the mean.
 #
 # ### The limit of the corrected mean
 #

@@ -380,10 +380,10 @@ page.claim(
 # %% [markdown]
 # ## Why: the tails bend
 #
-# Call $s = -\log(1-p)$ the *depth* of a level, and call the slope of $\log Q$ against $s$ the *local tail
+# As in [What makes a tail heavy](../survey/heavy_tails), $s = -\log(1-p)$ is the *depth* of a level, and the slope of $\log Q$ against $s$ is the *local tail
 # index*. Each step of $\log 10$ in depth makes a value ten times as rare. For the Pareto law
-# $Q = (1-p)^{-\gamma}$, so $\log Q = \gamma s$, and the local index is $\gamma$ at every depth. It is the slope
-# $\gamma + A$ of [second-order tails](../cross_validated_tails/theory), under a new name.
+# $Q = (1-p)^{-\gamma}$, so $\log Q = \gamma s$, and the local index is $\gamma$ at every depth. For other power tails it is the
+# $\gamma + A$ of [second-order tails](../cross_validated_tails/theory).
 #
 # We can read it off each population. Take its quantiles at five evenly spaced depths, from level 0.9 to
 # level 0.999. Between each pair of neighbours, divide the rise in $\log Q$ by the step in $s$.

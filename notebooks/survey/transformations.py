@@ -632,8 +632,8 @@ page.claim(
 # :class: pen-and-paper
 #
 # Claims have $\bar F(x) = x^{-1/\gamma}$ for $x \ge 1$. We map them by $T(x) = x^\alpha/(x^\alpha + 1)$.
-# Find the survival function of $Y = T(X)$. What does its density do as $y \to 1$, and which $\alpha$
-# suits a kernel best?
+# Find the survival function of $Y = T(X)$. What does its density do as $y \to 1$? For which $\alpha$
+# does it tend to a positive, finite limit?
 # ```
 #
 # ```{solution-start} survey-wrong-power
@@ -644,7 +644,7 @@ page.claim(
 #
 # $$P(Y > y) = \left(\frac{1-y}y\right)^b, \qquad f_Y(y) = \frac{b\,(1-y)^{b-1}}{y^{b+1}}.$$
 #
-# If $\alpha = 1/\gamma$, then $b = 1$, and the density levels off at 1, which a kernel can follow. If
+# If $\alpha = 1/\gamma$, then $b = 1$, and the density levels off at 1, which a kernel can follow if it is folded back at the end. If
 # $\alpha$ is smaller, the density falls to 0. If it is larger, the map's tail is too light. The large
 # claims then pile up against 1, and the density grows without bound. No bandwidth can follow that.
 #
