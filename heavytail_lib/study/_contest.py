@@ -13,7 +13,7 @@ from .._warnings import FitWarning, SmallSampleWarning, warn_caller
 from ..quantiles import sample_quantile
 from . import datasets
 from ._law_text import parse_law
-from ._simulation.entrants import Estimator, enter, failures
+from ._simulation.entrants import Estimator, enter, failures, missing_intervals
 from ._simulation.runner import Outcome, grid, simulate
 from ._simulation.scores import interval_scores, point_scores
 from .laws import Law
@@ -23,7 +23,7 @@ _Population = str | Law | Array  # text is the name of one of the book's, which 
 
 _BASELINE = "NumPy"
 _COLUMNS = ["population", "n", "level", "method", "statistic", "value", "standard_error"]
-_REPORTED = ("estimate", "cause")
+_PARTS = ("estimate", "cause", "low", "high")
 _LEAST_ABOVE = 10  # values that a population needs above a quantile, to fix it
 # With these, a real population gives the same samples as on the page practice/real_data.
 _FIELD, _CHUNK = "quick", 100
@@ -77,7 +77,7 @@ def contest(
     FitWarning
         If an estimator raises, writes into its arguments, or gives anything but a positive number
         for each level. NumPy's estimate stands in for it there. If it fails on every sample, its
-        scores are NaN.
+        scores are NaN. Also if it returns intervals, and some have a NaN or their ends reversed.
     SmallSampleWarning
         If an array has fewer than ten values above a quantile, or if samples are left out because
         NumPy's own estimate is not positive.
@@ -100,7 +100,8 @@ def contest(
     ==================  ========================================================================
 
     The last three are given for an estimator that returns intervals. An interval that reaches zero
-    or infinity has an infinite score.
+    or infinity has an infinite score. A sample with no interval is a miss, and is scored as if both
+    ends were at the estimate, so that nothing is gained by giving none on the hard samples.
 
     See Also
     --------
@@ -144,8 +145,12 @@ def contest(
         jobs=jobs,
     )
     for place, method in enumerate(estimators):
-        parts = [[cell[f"{place} {part}"] for cell in results.values()] for part in _REPORTED]
-        if sentence := failures(method, *parts):
+        estimates, causes, lows, highs = (
+            [cell[f"{place} {part}"] for cell in results.values()] for part in _PARTS
+        )
+        if sentence := failures(method, estimates, causes):
+            warn_caller(FitWarning(sentence))
+        if sentence := missing_intervals(method, *map(np.vstack, (estimates, lows, highs))):
             warn_caller(FitWarning(sentence))
     rows = [
         (name, n, level, *row)
@@ -187,7 +192,9 @@ def _scores(
     numpy = outcome["NumPy"][kept, j]
     for place, method in enumerate(methods):
         own, low, high = (outcome[f"{place} {end}"][kept, j] for end in ("estimate", "low", "high"))
-        scores = point_scores(own, numpy, truth) | interval_scores(low, high, truth, confidence)
+        point = np.where(np.isnan(own), numpy, own)
+        scores = point_scores(own, numpy, truth)
+        scores |= interval_scores(low, high, point, truth, confidence)
         yield from ((method, statistic, *pair) for statistic, pair in scores.items())
     yield from ((_BASELINE, s, *pair) for s, pair in point_scores(numpy, numpy, truth).items())
 

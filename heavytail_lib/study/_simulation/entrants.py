@@ -65,13 +65,28 @@ def enter(
     return {"estimate": estimate, "low": found[1], "high": found[2], "cause": np.array(cause)}
 
 
+def failed_samples(estimates: list[Array]) -> NDArray[np.bool_]:
+    """Say of each sample, in all cells of a study, whether an estimator failed at some level."""
+    return np.concatenate([np.isnan(cell).any(axis=-1).ravel() for cell in estimates])
+
+
 def failures(name: str, estimates: list[Array], causes: list[NDArray[np.bytes_]]) -> str:
     """Return a sentence on an estimator's failures in all cells of a study, or "" for none."""
-    failed = np.concatenate([np.isnan(cell).any(axis=-1).ravel() for cell in estimates])
-    if not failed.any():
+    if not (failed := failed_samples(estimates)).any():
         return ""
     first = next(cause for cell in causes for cause in cell.flat if cause).decode()
     return f"{name} failed on {failed.sum():,} of {failed.size:,} samples. The first cause: {first}"
+
+
+def missing_intervals(name: str, estimate: Array, low: Array, high: Array) -> str:
+    """Return a sentence if an estimator gives intervals, but not with each of its estimates."""
+    missing = (~(low <= high) & ~np.isnan(estimate)).any(axis=-1)
+    if np.isnan([low, high]).all() or not missing.any():
+        return ""
+    return (
+        f"{name} gave no interval on {missing.sum():,} of {missing.size:,} samples: "
+        "an end was NaN, or low was above high. Each counts as a miss"
+    )
 
 
 def takes_rng(estimator: Estimator) -> bool:

@@ -38,16 +38,18 @@ def point_scores(estimate: Array, numpy: Array, truth: float) -> Scores:
     }
 
 
-def interval_scores(low: Array, high: Array, truth: float, confidence_level: float) -> Scores:
-    """Score intervals on the log scale. A sample without one is a miss, and has no width."""
-    given = low <= high
-    if not given.any():
+def interval_scores(
+    low: Array, high: Array, point: Array, truth: float, confidence_level: float
+) -> Scores:
+    """Score intervals on the log scale. A sample without one is a miss, and ``point`` stands in."""
+    if np.isnan([low, high]).all():
         return {}
+    given = low <= high
     with np.errstate(divide="ignore", invalid="ignore"):
-        lower, upper = np.log(np.maximum([low[given], high[given]], 0) / truth)
+        lower, upper = np.log(np.maximum(np.where(given, [low, high], point), 0) / truth)
         width = np.nan_to_num(upper - lower, nan=0, posinf=np.inf)
     miss = np.maximum(lower, 0) + np.maximum(-upper, 0)
-    middle, spread = quantile_with_error(np.exp(width))
+    middle, spread = quantile_with_error(np.exp(width[given])) if given.any() else _NO_SCORE
     return {
         "coverage": _mean((low <= truth) & (truth <= high)),
         "interval score": _mean(width + 2 / (1 - confidence_level) * miss),

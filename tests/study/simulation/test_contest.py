@@ -57,13 +57,14 @@ def test_every_statistic_equals_the_obvious_sum():
     own = np.array([np.sort(x)[-5] for x in seen])
     miss, low, high = np.log(np.where(failed, numpy, own) / truth), 0.97 * own, 1.02 * own
     outside = np.log(np.maximum(low / truth, 1)) + np.log(np.maximum(truth / high, 1))
+    charges = np.where(failed, 10 * np.abs(miss), np.log(high / low) + 10 * outside)
     expected = {
         "error": np.sqrt(np.mean(miss**2)),
         "relative error": np.sqrt(np.mean(miss**2) / np.mean(np.log(numpy / truth) ** 2)),
         "bias": miss.mean(),
         "failed": failed.mean(),
         "coverage": np.mean(~failed & (low <= truth) & (truth <= high)),
-        "interval score": np.mean((np.log(high / low) + 10 * outside)[~failed]),
+        "interval score": charges.mean(),
         "width": 1.02 / 0.97,
     }
     found = scores.query("method == 'spy'").set_index("statistic")["value"].to_dict()
@@ -86,6 +87,24 @@ def test_an_interval_of_order_statistics_has_its_binomial_coverage_and_width_cos
     charged = [pick(scores, name, "interval score")["value"].item() for name in entered]
     assert charged[0] < charged[1] < charged[2] == np.inf
     assert pick(scores, "NumPy", "coverage").empty and scores["value"].notna().all()
+
+
+def test_giving_no_interval_on_the_hard_samples_gains_nothing_and_is_reported():
+    def around(low, high, shy=False):
+        def estimate(x, level):
+            middle = np.quantile(x, level)
+            known = np.where(shy & (abs(middle / 10**0.5 - 1) > 0.1), np.nan, middle)
+            return ht.RiskEstimate(middle, low * known, high * known, "around", None)
+
+        return estimate
+
+    entered = {"all": around(0.9, 1.1), "shy": around(0.9, 1.1, True), "reversed": around(2, 0.5)}
+    with pytest.warns(ht.FitWarning) as caught:
+        scores = contest(entered, **SMALL | {"levels": [0.9]})
+    shy, backwards = (str(warning.message) for warning in caught)
+    assert shy.startswith("shy gave no interval on 1") and "on 200 of 200 samples" in backwards
+    charged = [pick(scores, name, "interval score")["value"].item() for name in entered]
+    assert charged == sorted(charged) and pick(scores, "reversed", "coverage")["value"].item() == 0
 
 
 def test_the_paired_error_is_the_spread_over_seeds():
