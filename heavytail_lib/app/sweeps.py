@@ -16,8 +16,8 @@ from ..study import EXPORT_SETTING, PROFILES, Row, resolve, write_whole
 from ._building import (
     Executor,
     as_frame,
+    cautions_of,
     checked_values,
-    failures_of,
     files_digest,
     find_page,
     fingerprint,
@@ -98,13 +98,13 @@ def sweep(
             if not (kept := bool(stored)):
                 wanted = {EXPORT_SETTING: "numbers"}
                 executed = executor.execute(page, notebook, values, jobs=jobs, settings=wanted)
-                stored = {"rows": _named(executed), "failures": failures_of(executed)}
+                stored = {"rows": _named(executed), "cautions": cautions_of(executed)}
                 write_whole(path, json.dumps(stored).encode())
             if progress:
                 outcome = "kept from before" if kept else f"{time.monotonic() - started:.0f} s"
                 words = ", ".join(f"{name} = {value}" for name, value in given.items()) or page
                 print(f"[{run + 1}/{len(runs)}] {words}: {outcome}", file=sys.stderr, flush=True)
-            for line in stored["failures"]:
+            for line in stored["cautions"]:
                 print(f"heavytail: {line}", file=sys.stderr)
             rows += [row | {"run": run} for row in stored["rows"]]
     frame = as_frame(rows).rename(

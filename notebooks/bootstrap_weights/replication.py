@@ -148,6 +148,7 @@ def draw(distribution, number=None, lesson=""):
         f"{name} law. Bands are two Monte Carlo standard errors.",
         alt=f"Relative MSE of three estimators against level, {name} law. {lesson}",
         label=number and f"Figure {number}",
+        name=f"bootstrap-gain-{distribution}",
         lesson=lesson,
         data=numbers[numbers["distribution"] == distribution],
     )

@@ -473,6 +473,17 @@ for name, law in chosen.items():
         lesson="The two estimates part only at the highest levels.",
         alt=f"True quantile function of the {NAMES[name]} law and two kernel estimates that nearly coincide.",
         label=f"Figure {NUMBERS[name]}" if name in stated else None,
+        name=f"champernowne-one-sample-{name}",
+        data=pd.concat(
+            pd.DataFrame({"n": n, "level": fine, "estimator": estimator, "value": curve[0]})
+            for n in shown_sizes
+            for estimator, curve in {
+                "true": [law.quantile(fine)],
+                "CKQE": curves[name, n]["kernel"],
+                "TKQE": curves[name, n]["Champernowne"],
+                **your_curves[name, n],
+            }.items()
+        ).assign(distribution=name, statistic="quantile"),
     )
 
 # %% [markdown]
@@ -527,6 +538,7 @@ for name in chosen:
             rows=["estimator"],
             columns=["level"],
             label=f"Table {NUMBERS[name] + 1}" if n == 200 and name in stated else None,
+            name=f"champernowne-means-{name}-n-{n}",
             names=NAMES,
         )
 
@@ -556,6 +568,7 @@ for u in high:
         rows=["n", "estimator", "statistic"],
         columns=["distribution"],
         label={0.75: "Table 6", 0.9: "Table 7", 0.95: "Table 8"}.get(u),
+        name=f"champernowne-level-{u}",
         names=NAMES,
         folded=True,
     )

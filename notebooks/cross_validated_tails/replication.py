@@ -166,7 +166,7 @@ STYLES = {
 }
 
 
-def draw(names, methods, lesson, level=0, number=None):
+def draw(names, methods, lesson, level=0, number=None, exhibit=""):
     cells = [(law, n) for n in sample_sizes for law in names if law in LAWS]
     if not cells:
         return
@@ -215,6 +215,7 @@ def draw(names, methods, lesson, level=0, number=None):
         alt=f"Median and quartiles of the estimates against the number of order statistics. {lesson}",
         lesson=lesson,
         label=number and f"Figure {number}",
+        name=exhibit,
         data=pd.DataFrame(
             numbers,
             columns=[
@@ -254,7 +255,7 @@ draw(NAMES[3:6], FIRST, "Very heavy Burr laws: steady in $k$, and widely scatter
 # %% tags=["hide-input"]
 draw(NAMES[6:], FIRST, "Moderate Burr laws: the gain comes where convergence is slow.", number=7)
 OTHERS = [name for name in LAWS if name not in PAPER_LAWS]
-draw(OTHERS, FIRST, "")
+draw(OTHERS, FIRST, "", exhibit="cross-validated-other-laws-first-order")
 
 # %% [markdown] tags=["book-settings"]
 # ## Second order
@@ -265,7 +266,7 @@ draw(OTHERS, FIRST, "")
 draw(NAMES[:3], SECOND, "Student laws: the second-order median stays near the truth.", number=8)
 draw(NAMES[3:6], SECOND, "Very heavy Burr laws: the scatter remains.", number=9)
 draw(NAMES[6:], SECOND, "Moderate Burr laws: little drift, for a wider band.", number=10)
-draw(OTHERS, SECOND, "")
+draw(OTHERS, SECOND, "", exhibit="cross-validated-other-laws-second-order")
 page.erratum(
     "Paper III, Section 8, the figures",
     "“Figures 2-10”.",
@@ -281,7 +282,13 @@ page.erratum(
 # vertical scales are longer.
 
 # %% tags=["hide-input"]
-draw(LAWS, list(STYLES), "All nine laws, twenty times beyond the paper's sample size.", level=1)
+draw(
+    LAWS,
+    list(STYLES),
+    "All nine laws, twenty times beyond the paper's sample size.",
+    level=1,
+    exhibit="cross-validated-far-level",
+)
 
 # %% [markdown]
 # ## From pictures to numbers

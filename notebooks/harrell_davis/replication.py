@@ -285,7 +285,7 @@ page.table(
 )
 
 # %% tags=["hide-input"]
-for number, distribution in enumerate(DESIGN, 1):
+for number, (distribution, (_, family, _)) in enumerate(DESIGN.items(), 1):
     for n in sample_sizes:
         table = cells[(cells["distribution"] == distribution) & (cells["n"] == n)]
         page.printed_table(
@@ -294,7 +294,8 @@ for number, distribution in enumerate(DESIGN, 1):
             rows=["estimator"],
             columns=["level"],
             names=NAMES,
-            label=f"Table A.{number}, n = {n}",
+            label=family and f"Table A.{number}, n = {n}",
+            name=f"harrell-davis-{distribution}-n-{n}",
             folded=n != sample_sizes[0],
         )
 

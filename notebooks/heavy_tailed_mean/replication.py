@@ -275,7 +275,13 @@ for ax, (law, n) in zip(axes.flat, CELLS, strict=True):
         )
         if n in PAPER_KS and law in PAPER_LAWS:
             values = np.array([printed["mean"][law, n, k, estimator] for k in ks])
-            ax.plot(place, values, "kx", markersize=4, label=None if step else "printed")
+            ax.plot(
+                place,
+                values,
+                "kx",
+                markersize=4,
+                label=f"_printed, {look['label']}" if step else "printed",
+            )
             outside[name] += int(np.sum((values < low) | (values > high)))
             beyond = np.maximum(low - values, values - high) > high - low
             if name == estimator:
@@ -389,10 +395,11 @@ for name, law in LAWS.items():
     page.printed_table(
         shown[shown["distribution"] == name],
         f"{NAMES[name]}. The true mean is {law.mean:.5g}"
-        + (f", and is printed as {stated_mean[name]} (◆)." if number else "."),
+        + (f", and is printed as {stated_mean[name]}, which a slip explains." if number else "."),
         rows=["n", "k"],
         columns=["estimator", "statistic"],
         label=number and f"Table {number}",
+        name=f"mean-errors-{name}",
         names=NAMES,
     )
 
@@ -503,7 +510,9 @@ for ax, ((law, n), outcome) in zip(axes.flat, large.items(), strict=True):
         quartiles = np.quantile(outcome[name], [0.25, 0.5, 0.75], axis=0, method="inverted_cdf")
         low, middle, high = np.minimum(quartiles, 10 * truth) * np.ones(ks.size)
         ax.plot(ks, middle, **look)
-        ax.fill_between(ks, low, high, color=look["color"], alpha=0.13, linewidth=0)
+        ax.fill_between(
+            ks, low, high, color=look["color"], alpha=0.13, lw=0, label=f"_{look['label']}"
+        )
         value, error = quantile_with_error(outcome[name] / truth)
         page.record(f"median {law} {n} {name}", value[::2], ".2f", error[::2])
         centre[law, n, name] = pd.Series(middle / truth - 1, ks)
@@ -536,7 +545,13 @@ for ax, (law, n) in zip(axes.flat, large, strict=True):
         value, error = (np.minimum(v, 10) * np.ones(ks.size) for v in miss[law, n, name])
         ax.plot(ks, value, **look)
         ax.fill_between(
-            ks, value - 2 * error, value + 2 * error, color=look["color"], alpha=0.2, lw=0
+            ks,
+            value - 2 * error,
+            value + 2 * error,
+            color=look["color"],
+            alpha=0.2,
+            lw=0,
+            label=f"_{look['label']}",
         )
     ax.set_ylim(0, 2.2 * miss[law, n, "sample"][0][0])
     ax.yaxis.set_major_formatter("{x:.0%}")

@@ -195,6 +195,20 @@ page.figure(
     "Shapes (above) and 0.999 quantiles (below). Points beyond the axes are drawn at the edge.",
     lesson="The shapes disagree under every criterion. The quantiles agree best under the quantile distance, and worst under the probability distance.",
     alt="Six scatter plots of the perturbed estimate against the GPD's. The last lies nearest to the diagonal.",
+    data=pd.concat(
+        pd.DataFrame({"distribution": law, "n": n, "estimator": model, **keys, "value": v[:, i]})
+        .assign(criterion=title)
+        .reset_index(names="sample")
+        for ((n,), batch), (i, law) in product(batches.items(), enumerate(LAWS))
+        for (method, title), model in product(METHODS.items(), MODELS)
+        for keys, v in [
+            ({"statistic": "shape"}, batch[f"{model} {method} shape"]),
+            (
+                {"statistic": "estimate over truth", "level": LEVELS[1]},
+                batch[f"{model} {method} ratio"][..., 1],
+            ),
+        ]
+    ),
 )
 
 # %% [markdown]

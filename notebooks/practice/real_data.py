@@ -223,8 +223,14 @@ def score_ratio(pairs):
     return value, value * np.sqrt(np.sum(variances)) / len(logs)
 
 
+def score_of(method, found):
+    if method in yours and all(failed.all() for *_, failed in found):
+        return np.nan, np.nan  # the score would be NumPy's, under another name
+    return score_ratio(each[:2] for each in found)
+
+
 def relative(method, names, n, level=-1):
-    return score_ratio(misses(method, name, n, level)[:2] for name in names)
+    return score_of(method, [misses(method, name, n, level) for name in names])
 
 
 METHODS = [*QUICK, *SLOW, "default", *yours]
@@ -321,7 +327,7 @@ if data.own:
         for (n, _), found in with_yours(rounds).items():
             truth = ht.sample_quantile(mine, p[-1])
             own_scores.setdefault(f"n = {n:,}", {}).update(
-                {m: score_ratio([log_misses(found, m, truth, -1)[:2]]) for m in entered}
+                {m: score_of(m, [log_misses(found, m, truth, -1)]) for m in entered}
             )
     page.table(
         pd.DataFrame(own_scores),

@@ -9,8 +9,7 @@ if TYPE_CHECKING:
     from .execution import Executor, checked_values, end_kernel, record_of, short_folder
     from .notebook_pairs import read_page
     from .own_pages import find_page
-    from .passages import failures_of
-    from .results import as_frame, frame_csv, numbers_of
+    from .results import as_frame, cautions_of, frame_csv, numbers_of
     from .single_pages import describe_pages, rewrite_reference, run
     from .whole_book import CACHE, PDF, Pages, build
 else:

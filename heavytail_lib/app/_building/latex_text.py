@@ -23,6 +23,7 @@ _SPECIAL = {letter: f"\\{letter}" for letter in "#$%&"} | {
 }
 _TEXT = {"–": "--", "—": "---", "“": "``", "”": "''", "‘": "`", "’": "'", "\xa0": "~"}
 _TEXT |= {"…": r"\ldots{}", "†": r"\dag{}", "€": r"\texteuro{}", "£": r"\pounds{}"}
+_TEXT |= {"✓": "yes", "✗": "no"}
 _TEXT |= {
     letter: f"\\{name}{{}}"
     for letter, name in zip("øØæÆßłŁ", ["o", "O", "ae", "AE", "ss", "l", "L"], strict=True)
@@ -30,7 +31,6 @@ _TEXT |= {
 _MATH = {"−": "-", "±": r"\pm", "×": r"\times", "÷": r"\div", "·": r"\cdot", "∞": r"\infty"}
 _MATH |= {"≤": r"\leq", "≥": r"\geq", "≈": r"\approx", "≠": r"\neq", "→": r"\to", "√": r"\surd"}
 _MATH |= {"°": r"{}^\circ", "²": "{}^2", "³": "{}^3", "µ": r"\mu", "′": "{}'"}
-_MATH |= {"✓": r"\surd", "◆": r"\diamond", "✗": r"\times"}
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 _ACCENTS = dict(
     zip(
@@ -61,6 +61,10 @@ def as_latex(node: PageElement) -> str:
         formula = node.get_text().removeprefix(r"\(").removesuffix(r"\)")
         return f"${''.join(c if c.isascii() else rf'{{{_letter(c)}}}' for c in formula)}$"
     inside = "".join(map(as_latex, node.children))
+    if "verdict" in node.get_attribute_list("class"):
+        # Plain LaTeX has no tick or cross but those that read as a root and a product.
+        verdict, judged = str(node["title"]), inside.partition("~")[2]
+        return judged if judged == verdict else rf"{judged}\textsuperscript{{{verdict[0]}}}"
     command = {"code": "texttt", "em": "emph", "strong": "textbf"}.get(node.name)
     return f"\\{command}{{{inside}}}" if command else inside
 

@@ -17,6 +17,7 @@ from ...study import EXPORT_KEY, KEYS, Row, cell_row, text_rows
 from .._spreadsheets import as_csv
 from .dependencies import PACKAGES, readers_files
 from .execution import record_of
+from .passages import failures_of
 
 RESULTS, RUN = "results.csv", "run.json"
 _LAST = ["text", "value", "standard_error", "printed", "as_printed", "verdict"]
@@ -43,6 +44,20 @@ def numbers_of(notebook: NotebookNode) -> list[Row]:
         if not math.isnan(row["value"]):
             rows.append(row)
     return [*reversed(rows), *recorded.values()]
+
+
+def cautions_of(notebook: NotebookNode) -> list[str]:
+    """Return a line on each estimator that failed, and on what is shown but cannot be exported."""
+    plain = [output.get("data", {}) for output in _outputs(notebook) if not _export(output)]
+    counts = {
+        "table": sum('class="dataframe"' in data.get("text/html", "") for data in plain),
+        "figure": sum("image/png" in data or "image/svg+xml" in data for data in plain),
+    }
+    return failures_of(notebook) + [
+        f"the page shows {count} {kind}(s) that are not exported; show each with page.{kind}"
+        for kind, count in counts.items()
+        if count
+    ]
 
 
 def _shown(notebook: NotebookNode) -> Iterator[Row]:

@@ -26,9 +26,8 @@ from .._errors import CommandError
 from .._publishing import publish, published, refuse_foreign
 from .execution import Executor, checked_values, record_of, stamp_of
 from .notebook_pairs import read_page, synchronise
-from .passages import failures_of
 from .rendering import render_page
-from .results import RESULTS, RUN, take_results
+from .results import RESULTS, RUN, cautions_of, take_results
 from .whole_book import CACHE
 
 _EXHIBITS = ("tables/", "figures/")
@@ -58,9 +57,9 @@ def run(
     executor = Executor(out.resolve() / CACHE, scheduler)
     wanted = {EXPORT_SETTING: "pictures"}
     executed = executor.execute(page, notebook, values, jobs=jobs, settings=wanted)
-    differences = _differences(folder / RUN, values)
+    differences, cautions = _differences(folder / RUN, values), cautions_of(executed)
     _write_page(page, executed, executor, folder, take_results(page, executed, values, profile))
-    for line in failures_of(executed):
+    for line in cautions:
         print(f"heavytail: {line}", file=sys.stderr)
     if earlier:
         print(

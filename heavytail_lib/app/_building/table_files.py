@@ -50,8 +50,10 @@ def table_latex(markup: str, stem: str) -> bytes:
     layout = "".join(width if wrap else side for wrap, side in zip(wraps, sides, strict=True))
     caption = table.select_one(".ht-caption, summary")
     assert caption is not None
+    marks = {str(mark["title"]) for mark in table.select("[data-value] .verdict")}
+    key = ", ".join(rf"\textsuperscript{{{verdict[0]}}}{verdict}" for verdict in sorted(marks))
     lines = [
-        rf"\caption{{{as_latex(caption)}}}",
+        rf"\caption{{{as_latex(caption)}{f' Verdicts: {key}.' if key else ''}}}",
         rf"\label{{tab:{stem}}}",
         r"\medskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",

@@ -11,6 +11,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from . import exports, figure_exports, markup
+from .failure_log import FailureLog
 from .figure_style import thin_log_labels
 from .ledger import Ledger
 from .settings import Settings
@@ -19,15 +20,15 @@ from .settings import Settings
 class Exhibits:
     """The figures and tables of one page."""
 
-    def __init__(self, settings: Settings, ledger: Ledger) -> None:
-        self._settings, self._ledger = settings, ledger
+    def __init__(self, settings: Settings, ledger: Ledger, log: FailureLog) -> None:
+        self._settings, self._ledger, self._log = settings, ledger, log
         self._tables: dict[str, int] = {}
         self._used: Counter[str] = Counter()
 
     def stem(self, caption: str, label: str | None = None, name: str = "") -> str:
-        """Return the author's name, or the paper's label, or else the start of the caption."""
+        """Return the paper's label, or the author's name, or else the start of the caption."""
         words = exports.file_name(caption.replace(self._settings.data_name or "\0", "the data"))
-        stem = markup.slug(name) or (markup.anchor(label) if label else words) or "exhibit"
+        stem = markup.anchor(label) if label else markup.slug(name) or words or "exhibit"
         self._used[stem] += 1
         return stem if self._used[stem] == 1 else f"{stem}-{self._used[stem]}"
 
@@ -64,7 +65,11 @@ class Exhibits:
         folded: bool = False,
         name: str = "",
     ) -> None:
-        table = markup.table(shown, caption, label, folded, name, stem)
+        labels = {
+            part for key in [*shown.index, *shown.columns] for part in markup.label_parts(key)
+        }
+        notes = [note for estimator, note in self._log.notes.items() if estimator in labels]
+        table = markup.table(shown, " ".join([caption, *notes]), label, folded, name, stem)
         markup.show(table, **exports.packed(stem, rows))
 
     def words(self, frame: pd.DataFrame, caption: str, stem: str) -> None:

@@ -88,11 +88,14 @@ def table_rows(
     """Yield the numbers of a table whose cells are ready to show."""
     if not keys and shown.index.names == [None] and pd.api.types.is_integer_dtype(shown.index):
         first = shown.iloc[:, 0] if shown.shape[1] > 1 else []
+        numbers = range(1, len(shown) + 1)
         if len(first) and not any(isinstance(cell, Number) for cell in first):
             labels = pd.Index(list(first), dtype=object, name=shown.columns[0])
+            if labels.has_duplicates:
+                labels = pd.MultiIndex.from_arrays([numbers, labels], names=[None, labels.name])
             shown = shown.iloc[:, 1:].set_axis(labels)  # its first column labels its rows
         else:
-            shown = shown.set_axis(range(1, len(shown) + 1))
+            shown = shown.set_axis(numbers)
     keys = list(keys) or [*_titles(shown.index, "row"), *_titles(shown.columns, "column")]
     originals = {words: label for label, words in (names or {}).items()}
     for row, cells in zip(shown.index, shown.to_numpy(), strict=True):

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -19,6 +20,7 @@ from .markup import bare
 # Journals refuse Type 3 fonts. With no date and a fixed salt, the same figure has the same bytes.
 _SETTINGS: Any = {"pdf.fonttype": 42, "svg.hashsalt": "heavytail"}
 _NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_NO_LABEL = re.compile(r"_(child\d+|container\d+|nolegend_)")  # as Matplotlib sets them
 
 
 def pictures(fig: Figure) -> dict[str, str]:
@@ -33,14 +35,17 @@ def pictures(fig: Figure) -> dict[str, str]:
 
 
 def drawn_rows(fig: Figure) -> Iterator[Row]:
-    """Yield each point that a figure draws. ``statistic`` is the title of its vertical axis."""
+    """Yield each point that a figure draws. ``statistic`` is the title of its vertical axis.
+
+    A label that starts with an underscore names its points here, and is left out of the legend.
+    """
     for number, ax in enumerate(fig.axes, 1):
-        panel = keyed("panel", ax.get_title() or str(number)) if len(fig.axes) > 1 else {}
+        panel = keyed("panel", ax.get_title() or (str(number) if len(fig.axes) > 1 else ""))
         titles = [other.get_ylabel() for other in [ax, *ax.get_shared_y_axes().get_siblings(ax)]]
         statistic = keyed("statistic", next(filter(None, [*titles, fig.get_supylabel()]), ""))
         seen: Counter[str] = Counter()
         for kind, label, points in _marks(ax):
-            series = kind if label.startswith("_") else bare(label)
+            series = bare(label) or kind
             seen[series] += 1
             series += f" {seen[series]}" if seen[series] > 1 else ""
             keys = panel | statistic | {"series": series}
@@ -53,7 +58,8 @@ def _marks(ax: Axes) -> Iterator[tuple[str, str, Any]]:
     owners = {id(part): box.get_label() for box in ax.containers for part in box.get_children()}
 
     def label(artist: Any) -> str:
-        return str(owners.get(id(artist), artist.get_label()) or "_")
+        given = str(owners.get(id(artist), artist.get_label()) or "")
+        return "" if _NO_LABEL.fullmatch(given) else given.removeprefix("_")
 
     for line in ax.lines:
         points = np.asarray(line.get_xydata())
@@ -74,12 +80,22 @@ def _marks(ax: Axes) -> Iterator[tuple[str, str, Any]]:
             yield from _grid(marks.get_array())
         elif marks.get_paths():
             corners = np.unique(np.vstack([path.vertices for path in marks.get_paths()]), axis=0)
-            yield "band", "_" if label(marks)[0] == "_" else f"{label(marks)}, band", corners
+            for end, points in _ends(corners):
+                yield f"band, {end}", label(marks) and f"{label(marks)}, {end}", points
     for patch in ax.patches:
         if id(patch) not in owners and patch.get_data_transform() is ax.transData:
             yield "outline", label(patch), patch.get_patch_transform().transform(_corners(patch))
     for image in ax.images:
         yield from _grid(image.get_array())
+
+
+def _ends(corners: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """Yield the two edges of a band or of error bars, from corners sorted by x and then by y."""
+    _, first, counts = np.unique(corners[:, 0], return_index=True, return_counts=True)
+    if counts.max(initial=0) == 2:
+        yield from [("low", corners[first]), ("high", corners[first + counts - 1])]
+    else:
+        yield "outline", corners
 
 
 def _corners(patch: Any) -> np.ndarray:

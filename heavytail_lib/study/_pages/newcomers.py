@@ -10,17 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._checks import Array, unwrap
-from .._simulation.entrants import enter, failures
+from .._simulation.entrants import enter
 from .._simulation.estimator_files import EstimatorFile
-from . import exports, markup, notices
+from .failure_log import FailureLog
 
 _Cell = TypeVar("_Cell", bound=Hashable)
 _Pair = tuple[float | Array, float | Array]
 _PARTS = ("estimate", "cause", "NumPy")
-_STAND_IN = (
-    "Where an estimator failed, NumPy's quantile stands in for it. "
-    "Where it failed on every sample, it has no score."
-)
 # Black is the truth's colour, so these differ from it by their markers.
 _LOOKS = [("#000000", "D"), ("#8c510a", "P"), ("#01665e", "X"), ("#762a83", "*")]
 
@@ -43,10 +39,15 @@ class Newcomers:
     """
 
     def __init__(
-        self, files: Sequence[EstimatorFile], taken: Iterable[str], positive: bool, stand_in: bool
+        self,
+        files: Sequence[EstimatorFile],
+        taken: Iterable[str],
+        positive: bool,
+        stand_in: bool,
+        log: FailureLog,
     ) -> None:
         self._files = dict(zip(_names(files, taken), files, strict=True))
-        self._positive, self._stand_in = positive, stand_in
+        self._positive, self._stand_in, self._log = positive, stand_in, log
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._files)
@@ -91,12 +92,9 @@ class Newcomers:
                 # Where it failed on every sample, a score would be NumPy's under another name.
                 mended = np.isnan(estimate) & ~np.isnan(estimate).all(axis=0)
                 found[cell][name] = np.where(mended, numpy, estimate)
-            estimates, causes = ([parts[i] for parts in taken.values()] for i in (0, 1))
-            if taken and (sentence := failures(name, estimates, causes)):
-                notices.show("failed", f"{sentence}.", *([_STAND_IN] if self._stand_in else []))
-                count = sum(int(np.isnan(cell).any(axis=-1).sum()) for cell in estimates)
-                row = {"estimator": name, "statistic": "failed samples", "value": count}
-                markup.show("", **exports.packed("failures", [row]))
+            if taken:
+                estimates, causes = ([parts[i] for parts in taken.values()] for i in (0, 1))
+                self._log.add(name, estimates, causes, self._stand_in)
         return found
 
     @staticmethod

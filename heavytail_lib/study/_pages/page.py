@@ -17,6 +17,7 @@ from ..laws import Law
 from . import explorable, exports, judgements, markup, notices
 from .about import about_box
 from .exhibits import Exhibits
+from .failure_log import FailureLog
 from .figure_exports import drawn_rows
 from .figure_style import apply_style
 from .ledger import Ledger, plain
@@ -61,7 +62,8 @@ class Page:
         self._settings = Settings(name, namespace)
         self._ledger = Ledger(self._settings)
         self._paper = paper
-        self._exhibits = Exhibits(self._settings, self._ledger)
+        self._failures = FailureLog()
+        self._exhibits = Exhibits(self._settings, self._ledger, self._failures)
         entries = self._settings.values.get(ESTIMATORS, [])
         self._entered = [EstimatorFile(*split_entry(entry)) for entry in entries]
         self._withheld = False  # a verdict, because the run is off the paper's design
@@ -94,7 +96,7 @@ class Page:
         stand_in : bool
             Whether NumPy's quantile takes the place of a failure. If not, it is NaN.
         """
-        return Newcomers(self._entered, taken, positive, stand_in)
+        return Newcomers(self._entered, taken, positive, stand_in, self._failures)
 
     def need(self, holds: ArrayLike, reason: str) -> None:
         """End a cell that cannot take the reader's data or settings, with this reason.
@@ -352,18 +354,20 @@ class Page:
         label: str | None = None,
         names: Mapping[Hashable, str] | None = None,
         folded: bool = False,
+        name: str = "",
     ) -> None:
         """Show part of what `compare` returned, printed beside regenerated.
 
         ``rows`` and ``columns`` name key columns, and ``names`` maps keys to the words to show.
+        ``name`` is as for `figure`.
         """
         if len(cells):
-            stem = self._exhibits.stem(caption, label)
+            stem = self._exhibits.stem(caption, label, name)
             label = None if self._settings.off_design and not cells["verdict"].any() else label
             frame = markup.comparison(cells, list(rows), list(columns), dict(names or {}))
             numbers = map(exports.cell_row, cells.to_dict("records"))
             self._exhibits.table(
-                stem, frame, caption, numbers, self._exhibit(label, caption), folded
+                stem, frame, caption, numbers, self._exhibit(label, caption), folded, name
             )
 
     def finding(self, where: str, claim: str, verdict: str, evidence: str) -> None:

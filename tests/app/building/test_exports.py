@@ -9,8 +9,9 @@ import pytest
 from latex import compiled
 from matplotlib.figure import Figure
 from page_runs import new_shell, run_cell, run_page
+from page_sweep import without_pictures
 
-from heavytail_lib.app._building.results import as_frame, numbers_of
+from heavytail_lib.app._building.results import as_frame, cautions_of, numbers_of
 from heavytail_lib.app._building.table_files import table_csv, table_latex
 from heavytail_lib.study._pages import markup
 from heavytail_lib.study._pages.exports import file_name, text_rows
@@ -50,6 +51,35 @@ def test_a_readers_text_stays_text_in_latex_and_in_a_spreadsheet(tmp_path):
         assert piece in text
     read = pd.read_csv(io.BytesIO(table_csv(html)))
     assert list(read["name"]) == [HOSTILE[0], HOSTILE[1], "'=HYPERLINK(1)", HOSTILE[3]]
+
+
+def test_a_verdict_in_latex_cannot_be_read_as_part_of_its_number(tmp_path):
+    judged = {"reproduced": 1.29, "differs": 2.5}
+    cells = [markup.Number(markup.badge(verdict, str(x)), x) for verdict, x in judged.items()]
+    frame = pd.DataFrame({"printed": [*cells, markup.badge("explained")]}, dtype=object)
+    latex = table_latex(markup.table(frame, "Means.", stem="t"), "t").decode()
+    text = "".join(compiled([latex], tmp_path).split()).replace("ﬀ", "ff")
+    assert "Verdicts:ddiffers,rreproduced.printed1.29r2.5dexplained" in text
+
+
+def test_a_table_or_a_figure_that_cannot_be_exported_is_reported(exported):
+    _, cell = exported("""
+frame = pd.DataFrame({"a": [1.5]})
+page.table(frame, "Exported.")
+page.figure(plt.figure(), "Exported.", alt="")
+display(frame, frame)
+display({"image/png": "AAAA"}, raw=True)
+""")
+    tables, figures = cautions_of(nbformat.v4.new_notebook(cells=[cell]))
+    assert "2 table(s)" in tables and "page.table" in tables and "1 figure(s)" in figures
+
+
+def test_a_table_whose_first_column_repeats_numbers_its_rows(exported):
+    rows, _ = exported("""page.table(pd.DataFrame({"Law": ["a", "a"], "x": [1.5, 2.5]}), "T.")""")
+    assert [(r["row"], r["distribution"], r["value"]) for r in rows] == [
+        (1, "a", 1.5),
+        (2, "a", 2.5),
+    ]
 
 
 def test_a_tables_numbers_keep_their_keys_digits_and_errors(exported):
@@ -103,6 +133,39 @@ def test_what_is_drawn_is_read_back_and_a_picture_is_always_the_same():
     assert list(frame["x"].dropna()) == [1, 2, 5, 8] and list(frame["n"].dropna()) == [50] * 3
     assert list(frame["series"]) == ["Hill", "Hill", "line", "count", "points"]
     assert pictures(fig) == pictures(fig)
+
+
+def test_a_band_has_two_named_edges_and_a_lone_panel_keeps_its_title():
+    ax = Figure().subplots()
+    ax.set_title("n = 50")
+    ax.fill_between([1, 2], [3, 4], [5, 4], label="_Hill")
+    found = [(row["n"], row["series"], row["value"]) for row in drawn_rows(ax.figure)]
+    edges = [("Hill, low", 3), ("Hill, low", 4), ("Hill, high", 5), ("Hill, high", 4)]
+    assert found == [(50, *edge) for edge in edges]
+
+
+@pytest.mark.parametrize(
+    "page, design",
+    [
+        ("champernowne_quantiles/replication", {"gain_replications": 10, "levels": [0.975, 0.99]}),
+        ("bootstrap_weights/replication", {}),
+        ("harrell_davis/replication", {}),
+    ],
+)
+def test_a_name_means_the_same_whatever_else_is_run(page, design, monkeypatch):
+    monkeypatch.setenv("HEAVYTAIL_EXPORT", "numbers")
+    laws = ["burr(0.5, -1)", "burr(0.5, -2)"]
+
+    def own_exhibits(distributions):
+        with without_pictures():
+            run = run_page(
+                page, **design, distributions=distributions, sample_sizes=[40], replications=20
+            )
+        rows = as_frame(numbers_of(run))
+        named = rows.groupby("exhibit")["distribution"].agg(lambda names: set(names.dropna()))
+        return {name for name, found in named.items() if found == {laws[1]}}
+
+    assert set() < own_exhibits(laws) <= own_exhibits(laws[1:])
 
 
 def test_a_name_does_not_follow_the_numbers_in_a_caption():

@@ -1,6 +1,8 @@
 """A reader's estimators on each page that takes them."""
 
 import pickle
+import re
+import sys
 
 import numpy as np
 import pytest
@@ -78,6 +80,11 @@ def test_they_join_on_the_same_samples_and_change_nothing_else(page, tmp_path, m
         return set(kept.reindex(columns=keys).astype(str).itertuples(index=False, name=None))
 
     assert numbers(before) <= numbers(after)
+    counted = after[after["exhibit"] != "text"].query("estimator == 'flaky'")
+    assert not counted.drop(columns=["name", "value", "standard_error"]).duplicated().any()
+    broken = after.query("estimator == 'sorts' and exhibit != 'failures' and statistic != 'failed'")
+    # On this page a failure has the largest error, and on the others it has none.
+    assert page == "practice/comparison" or not (broken["value"] == 1).any()
     for part in ("cells", "findings", "remarks"):
         assert record_of(plain)[part] == record_of(joined)[part]
 
@@ -87,6 +94,14 @@ def test_they_join_on_the_same_samples_and_change_nothing_else(page, tmp_path, m
     assert len(notices(joined, "refused", "skipped")) == len(notices(plain, "refused", "skipped"))
     shown = visible(joined)
     assert "&lt;b&gt;no&lt;/b&gt; $fit$" in shown and "chatter" not in shown
+    tables = re.findall(r'class="ht-block".*?</table>', shown)
+    scored = [table for table in tables if ">flaky</th>" in table]
+    assert scored and all(re.search(r"flaky failed on \d+ of the", table) for table in scored)
+    assert not any(
+        "failed on" in table
+        for table in tables
+        if table not in scored and ">sorts</th>" not in table
+    )
 
 
 def entered(*entries):
@@ -114,6 +129,47 @@ def test_a_worker_needs_no_copy_of_the_file_and_an_edit_is_seen(tmp_path):
         (tmp_path / "a.py").unlink()
         found = pickle.loads(pickle.dumps(yours)).estimate(np.ones((2, 5)), [0.5])
         assert yours.collect({(): found})[()]["f"].tolist() == [[factor / 2]] * 2
+
+
+@pytest.fixture
+def version(tmp_path, monkeypatch):
+    """Write an estimator that takes its factor from a module beside it, and return its entry."""
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def write(folder, factor, file="my_factors.py"):
+        (module := tmp_path / folder / file).parent.mkdir(parents=True, exist_ok=True)
+        module.write_text(f"FACTOR = {factor}")
+        name = file.removesuffix(".py").removesuffix("/__init__").replace("/", ".")
+        source = f"def f(x, level):\n    from {name} import FACTOR\n    return FACTOR * level"
+        (tmp_path / folder / "a.py").write_text(source)
+        return f"{tmp_path}/{folder}/a.py:f"
+
+    yield write
+    for name in [name for name in sys.modules if name.startswith("my_factors")]:
+        del sys.modules[name]
+
+
+MODULES = ["my_factors.py", "my_factors/__init__.py", "my_factors/inner.py"]
+
+
+@pytest.mark.parametrize("file", MODULES)
+def test_an_edit_beside_the_file_is_seen_by_a_process_that_has_used_it(version, file):
+    for factor in (2, 3):
+        yours = entered(version("v1", factor, file)).newcomers([])
+        assert yours.collect({1: yours.estimate(np.ones((1, 5)), [0.5])})[1]["f"] == factor / 2
+
+
+@pytest.mark.parametrize("file", MODULES)
+def test_two_modules_of_one_name_are_never_confused(version, file):
+    with pytest.raises(ValueError, match=r"imports my_factors, .*v1.* in place of .*v2.*; rename"):
+        entered(version("v1", 1, file), version("v2", 2, file))
+
+
+def test_a_module_with_a_librarys_name_is_refused(version):
+    with pytest.raises(ValueError, match="imports random, but Python would take another"):
+        entered(version("v1", 1, "random.py"))
+    assert "random" in sys.modules
 
 
 @pytest.mark.parametrize(
