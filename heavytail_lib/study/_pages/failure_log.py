@@ -29,6 +29,8 @@ class FailureLog:
         number, so_far = len(self._failed[name]), np.concatenate(self._failed[name])
         if so_far.any():
             note = f"{name} failed on {so_far.sum():,} of the {so_far.size:,} samples given to it"
+            if number > 1:
+                note += f" in this page's {number} simulations so far"
             if stand_in and not so_far.all():
                 note += ", and NumPy's quantile stands in for it there"
             self.notes[name] = f"{note}."

@@ -131,6 +131,19 @@ def test_a_worker_needs_no_copy_of_the_file_and_an_edit_is_seen(tmp_path):
         assert yours.collect({(): found})[()]["f"].tolist() == [[factor / 2]] * 2
 
 
+def test_a_caption_says_which_simulations_its_count_of_failures_covers(tmp_path):
+    (tmp_path / "a.py").write_text("def f(x, level): return level / int(x[0])")
+    page = entered(f"{tmp_path}/a.py:f")
+    yours, notes = page.newcomers([]), []
+    for firsts in ([0, 1, 1], [0, 0]):
+        yours.collect({1: yours.estimate(np.add.outer(firsts, np.arange(5.0)), [0.5])})
+        notes.append(page._failures.notes["f"].split(",")[0])
+    assert notes == [
+        "f failed on 1 of the 3 samples given to it",
+        "f failed on 3 of the 5 samples given to it in this page's 2 simulations so far",
+    ]
+
+
 @pytest.fixture
 def version(tmp_path, monkeypatch):
     """Write an estimator that takes its factor from a module beside it, and return its entry."""
