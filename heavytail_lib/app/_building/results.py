@@ -34,7 +34,7 @@ def numbers_of(notebook: NotebookNode) -> list[Row]:
         | {"value": n["value"], "standard_error": n["error"]}
         for n in record["numbers"]
     ]
-    entries += [{"exhibit": "compared"} | cell_row(cell) for cell in record["cells"]]
+    entries += [{"exhibit": "compared"} | cell_row(cell, ["table"]) for cell in record["cells"]]
     recorded = {entry["name"]: entry for entry in entries}
     rows = []
     # A name that is set twice has its last value in the record.

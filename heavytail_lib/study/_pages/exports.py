@@ -120,13 +120,14 @@ def frame_rows(data: pd.DataFrame) -> Iterator[Row]:
         yield {key: v for name, label in row.items() for key, v in keyed(str(name), label).items()}
 
 
-def cell_row(cell: Mapping[Any, Any]) -> Row:
-    """Return a cell of a paper's table, with what was printed there."""
+def cell_row(cell: Mapping[Any, Any], layout: Sequence[str]) -> Row:
+    """Return a cell of a paper's table, with what was printed there and every key of the layout."""
     given: Row = {key: cell.get(key) for key in ("table", *KEYS)}
     given = {key: value for key, value in given.items() if pd.notna(value) and value != ""}
     given |= {key: float(given[key]) for key in _NUMERIC_KEYS if key in given}
     row = {"name": ", ".join(f"{key} {value}" for key, value in given.items())}
     row |= {key: given[key] for key in KEYS if key in given}
+    row |= {key_name(key): cell[key] for key in layout if key not in KEYS}
     row |= {"value": cell["ours"], "standard_error": cell["standard_error"]}
     if cell["verdict"]:
         row |= {key: cell[key] for key in ("printed", "as_printed", "verdict")}

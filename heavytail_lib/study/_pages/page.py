@@ -365,7 +365,7 @@ class Page:
             stem = self._exhibits.stem(caption, label, name)
             label = None if self._settings.off_design and not cells["verdict"].any() else label
             frame = markup.comparison(cells, list(rows), list(columns), dict(names or {}))
-            numbers = map(exports.cell_row, cells.to_dict("records"))
+            numbers = (exports.cell_row(c, [*rows, *columns]) for c in cells.to_dict("records"))
             self._exhibits.table(
                 stem, frame, caption, numbers, self._exhibit(label, caption), folded, name
             )

@@ -100,6 +100,18 @@ page.table(frame, "Errors at level 0.99.", spec=".1f", keys=["distribution", "n"
     assert table["a, standard error"][0] == 0.1 and np.isnan(table["a"][1])
 
 
+def test_one_cell_in_two_of_a_papers_tables_has_two_sets_of_keys(exported):
+    rows, _ = exported("""
+cells = pd.DataFrame({"table": ["Table 4", "Table 6"], "ours": [9.5, 7.5]}).assign(
+    n=100, standard_error=1.0, printed="8.1", as_printed=np.nan, verdict="", reason=""
+)
+page.printed_table(cells, "Both.", rows=["table"], columns=["n"])""")
+    assert {(row["table"], row["n"]): row["value"] for row in rows} == {
+        ("Table 4", 100): 9.5,
+        ("Table 6", 100): 7.5,
+    }
+
+
 def test_prose_output_sliders_and_a_figures_own_data_are_exported(exported):
     rows, _ = exported("""
 page.glue("range", "1.5 to 2,000")
