@@ -48,7 +48,11 @@ def numbers_of(notebook: NotebookNode) -> list[Row]:
 
 def cautions_of(notebook: NotebookNode) -> list[str]:
     """Return a line on each estimator that failed, and on what is shown but cannot be exported."""
-    plain = [output.get("data", {}) for output in _outputs(notebook) if not _export(output)]
+    plain = [
+        output.get("data", {})
+        for output in _outputs(notebook)
+        if EXPORT_KEY not in output.get("metadata", {})
+    ]
     counts = {
         "table": sum('class="dataframe"' in data.get("text/html", "") for data in plain),
         "figure": sum("image/png" in data or "image/svg+xml" in data for data in plain),
