@@ -18,10 +18,9 @@ from ._building import (
     as_frame,
     cautions_of,
     checked_values,
-    files_digest,
     find_page,
     fingerprint,
-    library_files,
+    library_state,
     numbers_of,
     read_page,
     record_of,
@@ -89,7 +88,7 @@ def sweep(
     notebook, runs = read_page(page), [checked_values(page, given, profile) for given in settings]
     swept = list(dict.fromkeys(name for given in settings for name in given))
     rows: list[Row] = []
-    library = files_digest(library_files())
+    library = library_state()
     with tempfile.TemporaryDirectory(prefix="heavytail-") as scratch:
         executor = Executor(Path(cache or scratch).resolve(), scheduler)
         for run, (given, values) in enumerate(zip(settings, runs, strict=True)):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ..._faces import on_first_use
 
 if TYPE_CHECKING:
-    from .dependencies import files_digest, fingerprint, library_files, versions
+    from .dependencies import fingerprint, library_state
     from .execution import Executor, checked_values, end_kernel, record_of, short_folder
     from .notebook_pairs import read_page
     from .own_pages import find_page

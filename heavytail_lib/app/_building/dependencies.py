@@ -47,6 +47,11 @@ def library_files(pattern: str = "*.py") -> set[Path]:
     return {p for p in PACKAGE.rglob(pattern) if "_sources" not in p.relative_to(PACKAGE).parts}
 
 
+def library_state() -> str:
+    """Return a key that changes with any of the library's code, or of the packages it uses."""
+    return f"{files_digest(library_files())} {versions()}"
+
+
 def fingerprint(page: str, notebook: NotebookNode, *inputs: object) -> str:
     """Return a digest of all that is known, before it runs, to bear on a page's output."""
     script = page_path(page)

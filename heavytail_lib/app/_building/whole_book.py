@@ -13,7 +13,7 @@ from nbformat import NotebookNode
 from ...study import book_pages, profile_values, replication_csv, write_whole
 from .._errors import CommandError
 from .._publishing import is_ours, publish, refuse_foreign
-from .dependencies import files_digest, fingerprint, library_files, versions
+from .dependencies import fingerprint, library_state
 from .execution import Executor, record_of
 from .notebook_pairs import read_page
 from .page_cache import StoredPage
@@ -137,7 +137,7 @@ class _Build:
 
     def rendered(self, sources: Mapping[str, bytes]) -> dict[str, bytes]:
         """Return the HTML, from the last build if none of its sources has changed."""
-        digest = hashlib.sha256(f"{files_digest(library_files())} {versions()}".encode())
+        digest = hashlib.sha256(library_state().encode())
         for name in sorted(sources):
             digest.update(name.encode() + sources[name])
         memo, html = self.executor.work / "rendered.json", self.out / "html"

@@ -14,7 +14,7 @@ from pathlib import Path
 import filelock
 
 from ...study import write_whole
-from .._building import files_digest, library_files, versions
+from .._building import library_state
 from .._errors import CommandError
 from .._publishing import is_ours, publish, refuse_foreign
 from .handouts import addressed
@@ -119,7 +119,7 @@ class _Marker:
 
     def __init__(self, cache: Path, seconds: float) -> None:
         self.cache, self.seconds, self.kernels = cache, seconds, StudentKernels(cache)
-        self.library = f"{files_digest(library_files())} {versions()}"
+        self.library = library_state()
 
     def mark_all(
         self, students: Mapping[str, Path], sets: Sequence[_Set], jobs: int
