@@ -14,6 +14,7 @@ from ._default.constants import tail_constants
 from ._default.draws import TailDraws
 from ._double_bootstrap import double_bootstrap_k
 from ._gev import GEVFit, fit_gev
+from ._goodness_of_fit import GoodnessOfFit
 from ._gpd import GPDFit, fit_gpd, mean_excess
 from ._gpd_estimators import maximum_likelihood
 from ._heavy_tailed_mean import pareto_tail_shortfall, peng_mean, reduced_bias_mean
@@ -50,6 +51,7 @@ __all__ = [
     "GPD",
     "GEVFit",
     "GPDFit",
+    "GoodnessOfFit",
     "Interval",
     "LeastSquaresTail",
     "MeanInterval",

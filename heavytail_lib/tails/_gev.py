@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize
 
-from .._checks import LAST_AXIS, Array, as_levels, as_samples, unwrap
+from .._checks import LAST_AXIS, Array, Seed, as_levels, as_samples, unwrap
 from .._warnings import FitWarning, TiesWarning, warn_caller
+from ._goodness_of_fit import GoodnessOfFit, Model, anderson_darling
 from ._gpd_estimators import LOWEST_T, SERIES_BELOW, ratio
 from ._limit_laws import GEV, shape_exp
 from ._order_statistics import FEWEST_DISTINCT
@@ -165,6 +166,60 @@ class GEVFit(GEV):
         for index, p in np.ndenumerate(levels):
             ends[:, *index] = self._interval(p, confidence_level)
         return Interval(unwrap(ends[0]), unwrap(ends[1]))
+
+    def goodness_of_fit(self, *, resamples: int = 999, rng: Seed = None) -> GoodnessOfFit:
+        r"""Test whether the maxima follow a GEV law, by Anderson and Darling's statistic.
+
+        The test needs one sample of independent maxima. With a few dozen it finds only gross
+        faults, and passing it says little about long return periods. With :math:`U_i` the fitted
+        cdf of the ith smallest maximum,
+
+        .. math::
+            A^2 = -n - \frac1n \sum_{i=1}^n (2i - 1) \{\ln U_i + \ln(1 - U_{n+1-i})\}.
+
+        The p-value compares this with samples from the fitted law, each fitted again. Rounded
+        data and boundary fits are treated as in `GPDFit.goodness_of_fit`.
+
+        Parameters
+        ----------
+        resamples : int, optional
+            The number of samples drawn. The least possible p-value is 1 / (resamples + 1).
+        rng : int or Generator, optional
+            The seed or source of the draws.
+
+        Returns
+        -------
+        GoodnessOfFit
+            With ``statistic``, ``pvalue``, and the ``step`` of any rounding.
+
+        Warns
+        -----
+        TiesWarning
+            If there are ties that one grid does not explain, which may cause a rejection; or if
+            the grid is coarse enough to bias the fit, though the test allows for it.
+
+        See Also
+        --------
+        GPDFit : It has the same test, for the excesses over a threshold.
+
+        References
+        ----------
+        The book's page ``practice/model_fit`` derives the test, and measures its size and power.
+
+        - Anderson and Darling (1954). A test of goodness of fit. Not consulted.
+
+        Examples
+        --------
+        >>> import numpy as np, heavytail_lib as ht
+        >>> maxima = np.random.default_rng(1).gumbel(size=60)
+        >>> ht.fit_gev(maxima).goodness_of_fit(resamples=199, rng=1).pvalue > 0.05
+        True
+        """
+
+        def refit(rows: Array) -> Array:
+            return np.array([_Likelihood(row).maximise()[:3] for row in rows]).T
+
+        return anderson_darling(self.maxima, Model(refit, of_maxima=True), resamples, rng)
 
     def _interval(self, what: float | str, confidence_level: float) -> tuple[float, float]:
         """Return the ends for "shape", "scale", or the quantile at a level."""

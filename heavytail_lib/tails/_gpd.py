@@ -11,6 +11,7 @@ from scipy import special
 from .._checks import (
     LAST_AXIS,
     Array,
+    Seed,
     as_counts,
     as_floats,
     as_points,
@@ -22,6 +23,7 @@ from .._checks import (
 from .._labels import per_sample
 from .._warnings import FitWarning, TiesWarning, warn_caller
 from ._excess_fits import DISTANCES, POSITIONS, fit_plain, tail_positions
+from ._goodness_of_fit import GoodnessOfFit, Model, anderson_darling
 from ._gpd_estimators import LOWEST_T, maximum_likelihood, ratio, weighted_moments
 from ._limit_laws import GPD, gpd_shortfall, shape_exp, shape_log
 from ._order_statistics import FEWEST_DISTINCT, describe_lump, top_values
@@ -48,6 +50,8 @@ class GPDFit(GPD):
         Number of values strictly above the threshold.
     method : str
         The method of fitting.
+    positions : str
+        The plotting positions, which only the two distances use.
     log_likelihood : float
         Of the excesses. It is minus infinity if the fitted law ends below the largest value.
     on_boundary : bool
@@ -66,6 +70,7 @@ class GPDFit(GPD):
     n: int
     k: int | NDArray[np.intp]
     method: str
+    positions: str = "midpoint"
     log_likelihood: float | Array
     on_boundary: bool | NDArray[np.bool_]
     excesses: Array = field(repr=False)
@@ -109,6 +114,75 @@ class GPDFit(GPD):
             return rate * np.exp(-shape_log(np.maximum(x - self.location, 0) / scale, shape))
 
         return self._interval(survival, at, confidence_level)
+
+    def goodness_of_fit(self, *, resamples: int = 999, rng: Seed = None) -> GoodnessOfFit:
+        r"""Test whether the excesses follow a GPD, by Anderson and Darling's statistic.
+
+        The test needs one sample of independent values, and a threshold that it did not help to
+        choose. Passing it says little about quantiles beyond the data. With :math:`U_i` the
+        fitted cdf of the ith smallest excess,
+
+        .. math::
+            A^2 = -k - \frac1k \sum_{i=1}^k (2i - 1) \{\ln U_i + \ln(1 - U_{k+1-i})\}.
+
+        The p-value compares this with samples from the fitted law, each fitted again by the same
+        method. A value at or beyond the end of its fitted law, as in a boundary fit, is given
+        :math:`U = 1 - 1/(2k)`, so that the statistic stays finite.
+
+        Parameters
+        ----------
+        resamples : int, optional
+            The number of samples drawn. The least possible p-value is 1 / (resamples + 1).
+        rng : int or Generator, optional
+            The seed or source of the draws.
+
+        Returns
+        -------
+        GoodnessOfFit
+            With ``statistic``, ``pvalue``, and the ``step`` of any rounding.
+
+        Warns
+        -----
+        TiesWarning
+            If there are ties that one grid does not explain, which may cause a rejection; or if
+            the grid is coarse enough to bias the fit, though the test allows for it.
+
+        See Also
+        --------
+        GEVFit : It has the same test, for block maxima.
+        select_gpd_k : Choose a threshold without repeated tests.
+
+        Notes
+        -----
+        If there are ties and all the values lie on one grid, the test is of the law before
+        rounding. Equal values are spread over their cell of the grid, and the law is fitted to
+        those, so the statistic is not that of this fit's own parameters. Each resample is rounded
+        and spread in the same way. A cell that straddles the threshold is left out.
+
+        References
+        ----------
+        The book's page ``practice/model_fit`` derives the test, and measures its size and power.
+
+        - Anderson and Darling (1954). A test of goodness of fit. Not consulted.
+        - Choulakian and Stephens (2001). Goodness-of-fit tests for the generalized Pareto
+          distribution. Not consulted.
+
+        Examples
+        --------
+        >>> import numpy as np, heavytail_lib as ht
+        >>> x = np.random.default_rng(1).lognormal(sigma=0.5, size=1000)
+        >>> ht.fit_gpd(x, threshold=0).goodness_of_fit(rng=1).pvalue
+        0.001
+        >>> ht.fit_gpd(x, k=100).goodness_of_fit(rng=1).pvalue > 0.05
+        True
+        """
+
+        def refit(rows: Array) -> Array:
+            shape, scale = _estimate(rows[:, ::-1], self.n, self.method, self.positions)
+            return np.array([shape, scale, np.zeros(len(rows))])
+
+        model = Model(refit, of_maxima=False)
+        return anderson_darling(self.excesses[..., ::-1], model, resamples, rng)
 
     def _interval(
         self,
@@ -158,6 +232,16 @@ class GPDFit(GPD):
         for index, point in np.ndenumerate(points):
             ends[:, *index] = region_range(slack, partial(section, point=point), centre)
         return Interval(unwrap(ends[0]), unwrap(ends[1]))
+
+
+def _estimate(rows: Array, n: int, method: str, positions: str) -> tuple[Array, Array]:
+    """Return the shape and scale for each row of excesses, in descending order."""
+    if method == "likelihood":
+        return maximum_likelihood(rows)[:2]
+    if method in DISTANCES:
+        shape, scale, _ = fit_plain(rows, tail_positions(rows, n, positions), method)
+        return shape, scale
+    return weighted_moments(rows, generalized=method == "generalized_pwm")
 
 
 def _excesses(data: Array, threshold: ArrayLike | None, k: int | None) -> tuple[Array, Array]:
@@ -308,11 +392,7 @@ def fit_gpd(
     if method == "likelihood":
         shape, scale, log_likelihood, on_boundary = maximum_likelihood(rows)
     else:
-        if method in DISTANCES:
-            target = tail_positions(rows, data.shape[-1], positions)
-            shape, scale, _ = fit_plain(rows, target, method)
-        else:
-            shape, scale = weighted_moments(rows, generalized=method == "generalized_pwm")
+        shape, scale = _estimate(rows, data.shape[-1], method, positions)
         total = shape_log(rows / scale[:, None], shape[:, None]).sum(axis=1)
         log_likelihood = -counts * np.log(scale) - np.where(np.isinf(total), 1, 1 + shape) * total
         on_boundary = (shape == -1) & (method in DISTANCES)
@@ -324,6 +404,7 @@ def fit_gpd(
         n=data.shape[-1],
         k=unwrap(counts.reshape(cut.shape)),
         method=method,
+        positions=positions,
         log_likelihood=unwrap(log_likelihood.reshape(cut.shape)),
         on_boundary=unwrap(on_boundary.reshape(cut.shape)),
         excesses=excesses,

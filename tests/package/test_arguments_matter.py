@@ -96,6 +96,8 @@ SPECIAL = {
         "refit_every": (None, 5),
     },
     "from_scipy": {"frozen": (stats.lomax(2), stats.lomax(3))},
+    "GEVFit.goodness_of_fit": {"resamples": (19, 30)},
+    "GPDFit.goodness_of_fit": {"resamples": (199, 30)},
     "grid": {"factors": (None, [1])},
     "kernel_density": {"at": (0.05, 0.1), "support": (None, (0, np.inf))},
     "kernel_harrell_davis": {"level": (BOUNDED, 0.5), "bandwidth": (0.1, 0.2)},
@@ -206,7 +208,7 @@ INSTANCES = {
 }
 RESULTS = """Backtest BootstrapMoments Column GEVFit GPDFit Interval KernelCdf Law LeastSquaresTail
 MeanInterval MultivariateKernel PerturbedGPDFit RiskEstimate RiskForecast SecondOrder TailCurve
-TransformedKernel Clusters Sample""".split()  # noqa: SIM905
+TransformedKernel Clusters Sample GoodnessOfFit""".split()  # noqa: SIM905
 ELSEWHERE = {
     **dict.fromkeys(RESULTS, "it only stores its fields"),
     ("Champernowne", "zeros"): "it only stores what a fit found",
