@@ -296,7 +296,7 @@ print(f"{period:,} blocks: {heights[-1]:.4g}, from {low[-1]:.4g} to {high[-1]:.4
 # we draw a *quantile plot*, or QQ plot: the $i$th smallest of the $n$ maxima against the fitted
 # quantile $Q(i/(n+1))$. That fraction is natural, because $n$ values cut a law into $n + 1$
 # pieces, which have equal probabilities on average. If the law is right, the points lie near the
-# diagonal.
+# diagonal. [A later page](../practice/model_fit.ipynb) tests whether they lie near enough.
 
 # %% tags=["hide-input"]
 walls = pd.DataFrame(

@@ -467,7 +467,8 @@ page.claim(
 # %% [markdown]
 # Each quantity has a profile-likelihood interval, built as for [return levels](maxima.ipynb). The
 # likelihood includes the binomial count of exceedances, so the intervals allow for the error in
-# $\zeta$ too.
+# $\zeta$ too. Below we also check the fit by eye, and [a later page](../practice/model_fit.ipynb)
+# gives a test of it.
 
 # %% tags=["hide-input"]
 large = max(data.threshold(100), threshold)

@@ -87,6 +87,11 @@ def test_a_docstring_has_neighbours_and_true_references(name):
     assert faults(name, inspect.getdoc(getattr(ht, name))) == []
 
 
+@pytest.mark.parametrize("fit", [ht.GPDFit, ht.GEVFit])
+def test_so_has_that_of_a_test_of_fit(fit):
+    assert faults(fit.__name__, inspect.getdoc(fit.goodness_of_fit)) == []
+
+
 SOUND = """Estimate a tail index.
 
 Warns
