@@ -1,5 +1,7 @@
 """The Anderson-Darling tests of the GPD and the GEV beside SciPy's, with as many resamples."""
 
+import warnings
+
 import numpy as np
 from harness import Comparison
 from scipy import stats
@@ -25,6 +27,7 @@ def scipy_test(family, data, **known):
 
 
 def comparisons():
+    warnings.simplefilter("ignore", ht.TiesWarning)  # the last case is rounded on purpose
     rng = np.random.default_rng(1)
     excesses = stats.genpareto(0.3).rvs(200, random_state=rng)
     yield Comparison(

@@ -21,7 +21,17 @@ PEERS = [
     "reading",
     "dates",
 ]
-OTHERS = ["growth", "contest", "series", "cluster", "commands", "groups", "marking", "release"]
+OTHERS = [
+    "growth",
+    "questions",
+    "contest",
+    "series",
+    "cluster",
+    "commands",
+    "groups",
+    "marking",
+    "release",
+]
 
 
 def main() -> int:

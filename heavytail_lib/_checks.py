@@ -41,6 +41,15 @@ def as_points(at: ArrayLike, name: str = "at") -> Array:
     return points
 
 
+def as_values(value: ArrayLike, name: str) -> Array:
+    """Return finite numbers in the units of the data, in the shape given."""
+    values = as_points(value, name)
+    if values.size == 0 or np.isinf(values).any():
+        found = "infinite" if values.size else "empty"
+        raise ValueError(f"{name} is {found}; pass a number in the units of the data")
+    return values
+
+
 def as_samples(
     x: ArrayLike, axis: int = -1, *, minimum: int = 1, varying: bool = False, name: str = "x"
 ) -> Array:

@@ -89,7 +89,7 @@ def _parser() -> argparse.ArgumentParser:
     listing = command("list", _list, "Show the pages and their parameters.")
     listing.add_argument("pages", nargs="*", metavar="CHAPTER/PAGE", help="default: all of them")
 
-    estimate = command("estimate", _estimate, "Print value at risk and expected shortfall.")
+    estimate = command("estimate", _estimate, "Print the risk in a file's tail, with intervals.")
     _add_data(estimate)
     estimate.add_argument("--json", action="store_true", help="print JSON in place of a table")
 
@@ -229,6 +229,21 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="YEARS",
         help="also the level passed once in this time; repeat for more",
+    )
+    add(
+        "--above",
+        type=float,
+        action="append",
+        metavar="VALUE",
+        help="also the chance of exceeding this, and its return period; repeat for more",
+    )
+    add(
+        "--layer",
+        type=float,
+        nargs=2,
+        action="append",
+        metavar=("RETENTION", "WIDTH"),
+        help="also the mean loss to this layer, whose width may be inf; repeat for more",
     )
     add("--date", metavar="C", help="the column of dates, or several, as in Year,Month,Day")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates are ambiguous")

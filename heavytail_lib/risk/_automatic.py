@@ -4,18 +4,23 @@ from copy import deepcopy
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
+from .._amounts import exact
 from .._checks import Array
 from .._warnings import Doubts, WildValueWarning
 from ..quantiles import sample_rank
 from ..tails import ANCHOR_RANK, DRAWS, AveragedTail, TailDraws, tail_bands, tail_constants
+from ._cautions import FAR, NO_MEAN
+from ._survival_curve import HEAVIEST_BEYOND, SurvivalCurve, median_curve
 
 # The tails that fool the posterior are heavier than they look. These multiply each end's score.
 LOW_REACH, HIGH_REACH = 0.85, 1.15
 MOST_MISSES = 3  # times the nominal rate, on each side that the order statistics can bound
-MODELLED_IN_MEAN = 5  # a shortfall averages the data themselves, bar this many of the largest
+MODELLED_IN_MEAN = 5  # a shortfall's interval is from the data, bar this many of the largest
 CONTRADICTION = 0.95  # the confidence at which the order statistics overrule the estimate
+_ROUNDED = 5  # a value that so many share is one that others were rounded to
 _WILD_ABOVE, _WILD_SHARE = 0.01, 0.9  # a wild maximum passes this share of the 1-in-100n quantiles
 _WILD_SPANS = 10  # or lies this many times as far above the anchor as it was drawn in to
 
@@ -48,6 +53,8 @@ def default_constants() -> dict[str, object]:
         "MOST_MISSES": MOST_MISSES,
         "CONTRADICTION": CONTRADICTION,
         "MODELLED_IN_MEAN": MODELLED_IN_MEAN,
+        "FAR": FAR,
+        "HEAVIEST_BEYOND": HEAVIEST_BEYOND,
     }
 
 
@@ -61,8 +68,19 @@ def order_interval(ordered: Array, level: float, confidence_level: float) -> tup
     return ordered[low - 1] if low else -np.inf, ordered[high] if high < n else np.inf
 
 
+def count_interval(
+    ordered: Array, values: ArrayLike, confidence_level: float
+) -> tuple[Array, Array]:
+    """Return Clopper and Pearson's bounds on the share above values: `order_interval` inverted."""
+    below, places = np.unique(ordered.searchsorted(values, side="right"), return_inverse=True)
+    above, tail = ordered.size - below, (1 - confidence_level) / 2
+    low = np.where(above > 0, special.betaincinv(above, below + 1, tail), 0.0)
+    high = np.where(below > 0, special.betaincinv(above + 1, below, 1 - tail), 1.0)
+    return low[places].reshape(np.shape(values)), high[places].reshape(np.shape(values))
+
+
 class Automatic:
-    """Value at risk and expected shortfall for one sample in ascending order.
+    """The quantiles, probabilities and means of one sample in ascending order.
 
     ``doubts`` gathers what the fitted tail gives cause to warn of.
     """
@@ -70,6 +88,7 @@ class Automatic:
     def __init__(self, ordered: Array, confidence_level: float, cap: float = np.inf) -> None:
         self.ordered, self.n, self.cap = ordered, ordered.size, cap
         self.confidence_level = confidence_level
+        self._miss = min(MOST_MISSES * (1 - confidence_level) / 2, 0.5)
         self.largest = ordered[-1]
         self.doubts: Doubts = []
         # A small sample still uses its own values up to the median.
@@ -88,17 +107,15 @@ class Automatic:
             if min(far, draws.anchor + _WILD_SPANS * draws.span) < largest:
                 self.doubts.append(
                     WildValueWarning(
-                        f"a wild value: the largest, {largest:g}, is far beyond the tail of the "
-                        "rest, and was given little weight; if it is no error, far quantiles and "
-                        "the expected shortfall may be much too low"
+                        f"a wild value: the largest, {exact(largest)}, is far beyond the tail of "
+                        "the rest, and was given little weight; if it is no error, far quantiles "
+                        "and the expected shortfall may be much too low"
                     )
                 )
         return draws
 
-    def choice(self, modelled: bool) -> tuple[str, int | None]:
-        """Return the name of what carries the most weight, and its k."""
-        if not modelled:
-            return "auto: sample quantile", None
+    def choice(self) -> tuple[str, int]:
+        """Return the name of the tail that carries the most weight, and its k."""
         family, k = self.tail.favourite()
         return f"auto: {family} tail", k
 
@@ -108,17 +125,123 @@ class Automatic:
         estimate, *ends = self._summary(self.draws.quantile(self._above(level)))
         low, high, floor, ceiling = self._checked(level, *ends)
         estimate = min(max(estimate, floor, self._sample(self.handover)), ceiling, self.cap)
-        return estimate, min(max(low, self.ordered[0]), estimate), max(high, estimate)
+        low = self._rounded_down(max(low, self.ordered[0]))
+        return estimate, min(low, estimate), max(high, estimate)
 
     def expected_shortfall(self, level: float) -> Triple:
-        if level <= self.mean_handover:
-            result = self._summary(self._shortfalls_inside(level))
-        else:
-            estimate, low, high = self._summary(self.draws.shortfall(self._above(level)))
-            result = max(estimate, self._least_shortfall), low, high
-        estimate, low, high = np.maximum(result, self.value_at_risk(level))
+        above = self._above(level)
+        inside = level <= self.mean_handover
+        _, *ends = self._summary(
+            self._shortfalls_inside(level) if inside else self.draws.shortfall(above)
+        )
+        curve = self._curve(above)
+        start = self._sample(level) if level <= self.handover else curve.value_at(1 - level)
+        mean = start + self._area(curve, start, np.inf) / (1 - level)
+        estimate, low, high = np.maximum([mean, *ends], self.value_at_risk(level))
         estimate = min(estimate, self.cap)
         return estimate, min(low, estimate), max(high, estimate)
+
+    def share(self, value: float) -> float:
+        """Return the estimated chance of exceeding a value. This inverts `value_at_risk`."""
+        if value < self.join:
+            return self._sample_share(value)
+        share = np.sort(self._drawn_shares(value))[DRAWS // 2]
+        return float(self._overruled(value, share)) if value < self.cap else 0.0
+
+    def probability(self, value: float) -> Triple:
+        estimate, (low, high) = self.share(value), self._share_ends(value)
+        return estimate, min(low, estimate), max(high, estimate)
+
+    def layer(self, retention: float, width: float) -> Triple:
+        """Return the mean loss to a layer: the area under `share`."""
+        end = retention + width
+        start = end if end < self.join else min(max(retention, self.draws.anchor), end)
+        estimate, error = self._sample_area(retention, start)
+        reach = error * special.ndtri((1 + self.confidence_level) / 2)
+        low, high = estimate - reach, estimate + reach
+        if end >= self.join:
+            above = (self.n + 0.5) * self.share(retention) if retention > self.join else 1
+            estimate = self._area(self._curve(above), retention, end)
+        if start < end:  # a sample that is high in its body is high in its tail too
+            low, high = np.add((low, high), self._area_ends(start, end))
+        return estimate, min(max(low, 0), estimate), max(min(high, width), estimate)
+
+    @cached_property
+    def join(self) -> float:
+        """Return the value at which the fitted tail takes over from the data."""
+        return self._sample(self.handover)
+
+    def _curve(self, above: float) -> SurvivalCurve:
+        """Return the estimated shares from the join up, for a mean beyond this count."""
+        values, counts = median_curve(self.draws, self._above(self.handover), min(above, 1) / FAR)
+        # The order statistics' bounds step at each large value, so it has a point on either side.
+        # Wild values are left out, and set no lower bound, or they would rule the mean.
+        tame = self.tail.bands.top[0] if self.tail.bands.top[0] < self.largest else np.inf
+        steps = self.ordered[-ANCHOR_RANK:].clip(max=tame)
+        points = np.unique(np.r_[values, steps, np.nextafter(steps, -np.inf)].clip(self.join))
+        modelled = np.exp(np.interp(points, values, np.log(counts / (self.n + 0.5))))
+        shares = self._overruled(points, modelled)
+        return SurvivalCurve(points, np.where(points < tame, shares, np.minimum(shares, modelled)))
+
+    def _area(self, curve: SurvivalCurve, start: float, end: float) -> float:
+        """Return the area under the estimated share above, which is the sample's up to the join."""
+        end = max(min(end, self.cap), start)
+        if end == np.inf and self.draws.without_mean >= NO_MEAN:
+            return np.inf
+        inside = self._sample_area(start, min(end, self.join))[0] if start < self.join else 0
+        return inside + curve.area(start, end)
+
+    def _overruled(self, values: ArrayLike, shares: ArrayLike) -> Array:
+        """Return shares within the bounds that `value_at_risk` keeps to."""
+        least, most = self._contradicted(values)
+        least = np.where(np.less(values, self._highest_floor), least, 0)
+        return np.minimum(np.clip(shares, least, most), 1 - self.handover)
+
+    def _contradicted(self, values: ArrayLike) -> tuple[Array, Array]:
+        return self._share_interval(values, CONTRADICTION)
+
+    def _drawn_shares(self, value: float) -> Array:
+        return np.exp(self.draws.log_above(value)) / (self.n + 0.5)
+
+    def _share_ends(self, value: float) -> tuple[float, float]:
+        """Return the ends for the chance of exceeding a value, as the counts widen them."""
+        counted = self._share_interval(min(value, self.join), self.confidence_level)
+        if value < self.join:
+            return float(counted[0]), float(counted[1])
+        _, low, high = self._summary(self._drawn_shares(value))
+        least, most = map(float, self._counted(value))
+        high = max(high, most) if value <= self.largest else high
+        # Neither end may rise above what it was at the join.
+        return max(min(low, least, float(counted[0])), 0), min(high, float(counted[1]))
+
+    def _area_ends(self, start: float, end: float) -> tuple[float, float]:
+        """Return the ends for an area from the anchor up, as the counts widen them."""
+        _, low, high = self._summary(self.draws.area(start, end) / (self.n + 0.5))
+        steps = np.append(start, self.ordered[-ANCHOR_RANK:].clip(start, end))
+        least, most = self._counted(steps)
+        lengths = np.diff(steps, append=end)
+        return min(low, float(least @ lengths)), max(high, float(most[:-1] @ lengths[:-1]))
+
+    def _counted(self, values: ArrayLike) -> tuple[Array, Array]:
+        """Return bounds that seldom miss. From the largest value on, they are those just below."""
+        within = np.minimum(values, np.nextafter(self.largest, -np.inf))
+        rank = self.n - self.ordered.searchsorted(within, side="right") + 0.5  # as in `_checked`
+        least, most = (special.gammaincinv(rank, p) for p in (self._miss, 1 - self._miss))
+        return least / self.n, most / self.n
+
+    def _sample_share(self, value: float) -> float:
+        return (self.n - self.ordered.searchsorted(value, side="right")) / self.n
+
+    def _share_interval(self, values: ArrayLike, confidence_level: float) -> tuple[Array, Array]:
+        return count_interval(self.ordered, values, confidence_level)
+
+    def _rounded_down(self, end: float) -> float:
+        """Return the value to which a lower end would be rounded, if that is lower still."""
+        stop = self.ordered.searchsorted(end, side="right")
+        value = self.ordered[stop - 1]
+        first = self.ordered.searchsorted(value)
+        rounded = first > 0 and stop - first >= _ROUNDED
+        return value if rounded and end - value <= (value - self.ordered[first - 1]) / 2 else end
 
     def _above(self, level: float) -> float:
         return (self.n + 0.5) * (1 - level)
@@ -132,8 +255,7 @@ class Automatic:
     def _checked(self, level: float, low: float, high: float) -> tuple[float, float, float, float]:
         """Return the ends as the order statistics widen them, and their bounds on the estimate."""
         # The count above a high quantile is nearly Poisson, which gives ranks between whole ones.
-        miss = min(MOST_MISSES * (1 - self.confidence_level) / 2, 0.5)
-        lower, upper = special.gdtrib(1, [miss, 1 - miss], self._above(level))
+        lower, upper = special.gdtrib(1, [self._miss, 1 - self._miss], self._above(level))
         top = self.tail.bands.top
         ranks, recorded = np.arange(1, top.size + 1), self.ordered[: -top.size - 1 : -1]
         most = np.interp(upper, ranks, np.maximum(top, np.minimum(recorded, recorded[1])))
@@ -142,30 +264,29 @@ class Automatic:
         return low, max(high, most), self._floor(level), ceiling
 
     def _floor(self, level: float) -> float:
-        """Return the order statistics' lower bound, in which a lone wild maximum has no say."""
-        bound = order_interval(self.ordered, level, CONTRADICTION)[0]
-        return min(bound, max(self.tail.bands.top[0], self.ordered[-2]))
+        """Return the order statistics' lower bound."""
+        return min(order_interval(self.ordered, level, CONTRADICTION)[0], self._highest_floor)
 
     @cached_property
-    def _least_shortfall(self) -> float:
-        """Return the estimate at the handover, from which it may only rise."""
-        return self._summary(self._shortfalls_inside(self.mean_handover))[0]
+    def _highest_floor(self) -> float:
+        """Return the most that a lower bound can be, since a lone wild maximum has no say."""
+        return max(self.tail.bands.top[0], self.ordered[-2])
 
     def _shortfalls_inside(self, level: float) -> Array:
         """Average the data up to the handover, and add each tail's mean excess beyond it."""
         start, end = self._sample(level), self._sample(self.mean_handover)
-        mean, error = self._layer(level, start, end)
+        area, error = self._sample_area(start, end)
         excess = np.sort(self.draws.shortfall(self._above(self.mean_handover))) - end
         # A sample that is high in the layer is high in its tail too, so their errors go together.
-        return start + mean + _SCORES * error + excess * (1 - self.mean_handover) / (1 - level)
+        return start + (area + _SCORES * error + excess * (1 - self.mean_handover)) / (1 - level)
 
-    def _layer(self, level: float, start: float, end: float) -> tuple[float, float]:
-        """Return the mean excess over ``start`` of values cut off at ``end``, and its error."""
-        layer = np.minimum(self.ordered[sample_rank(self.n, np.asarray(level)) :], end) - start
+    def _sample_area(self, start: float, end: float) -> tuple[float, float]:
+        """Return the sample's mean loss to the layer between two values, and its error."""
+        layer = np.minimum(self.ordered[self.ordered.searchsorted(start) :], end) - start
         # Lest the squares overflow, the spread is taken in units of the layer's height.
-        count, height = self.n * (1 - level), (end - start) or 1.0
+        height = (end - start) or 1.0
         squares = ((layer / height) ** 2).sum() - (layer.sum() / height) ** 2 / self.n
-        return layer.sum() / count, height * np.sqrt(max(squares, 0)) / count
+        return layer.sum() / self.n, height * np.sqrt(max(squares, 0)) / self.n
 
     def _summary(self, values: Array) -> Triple:
         """Return the median of the draws, and the ends of their interval."""

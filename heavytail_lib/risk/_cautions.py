@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._amounts import amount, exact
 from .._checks import Array
 from .._warnings import (
     ALLOW_FOR_CLUSTERS,
@@ -20,6 +21,7 @@ from .._warnings import (
     WildValueWarning,
 )
 from ..tails import Flags, describe_lump, usable_count
+from ._estimate import ASK_FOR_LAYER
 
 _FEW = 100
 FAR = 10  # times the sample size, as a return period
@@ -29,15 +31,19 @@ _MOST_CENSORED = 0.5
 _LOW_LEVEL = 0.1
 _WALK = 60  # the most that a random walk's squared steps add up to, in units of its variance
 _NEARLY_NO_MEAN = 0.9  # a tail index
+NO_MEAN, _DOUBTFUL_MEAN = 0.5, 0.25  # shares of the default's tails that have an index of 1 or more
+_PILE = 10  # if the maximum is shared by this many, any larger value would have shown itself
 
 
 def find_cap(ordered: Array) -> float:
-    """Return the maximum if far more values share it than share their neighbours, or infinity."""
+    """Return the maximum if many values share it, or far more than usual, or else infinity."""
     if ordered[-2] < ordered[-1]:
         return np.inf
     at_top = ordered.size - np.searchsorted(ordered, ordered[-1])
     _, sizes = np.unique(ordered[: ordered.size - at_top][-1000:], return_counts=True)
-    return ordered[-1] if sizes.size and at_top >= 3 * np.median(sizes[-10:]) else np.inf
+    return (
+        ordered[-1] if sizes.size and at_top >= min(3 * np.median(sizes[-10:]), _PILE) else np.inf
+    )
 
 
 def about_data(sample: Array, ordered: Array, cap: float) -> Doubts:
@@ -54,8 +60,8 @@ def about_data(sample: Array, ordered: Array, cap: float) -> Doubts:
         found.append(
             CensoringWarning(
                 f"the data look capped: {int((ordered == cap).sum())} values equal the maximum, "
-                f"{cap:g}, as under a policy limit; the estimates are for the capped values, and "
-                f"are too low for the uncapped ones; for those, {GIVE_LIMIT}"
+                f"{exact(cap)}, as under a policy limit; the estimates are for the capped values, "
+                f"and are too low for the uncapped ones; for those, {GIVE_LIMIT}"
             )
         )
     top = ordered[(ordered < cap) & (ordered > ordered[0])][-min(max(n // 10, 20), 200) :]
@@ -106,8 +112,22 @@ def about_low_levels(levels: Array) -> Doubts:
     ]
 
 
-def about_finite_shortfall(ordered: Array) -> Doubts:
-    """Return a warning for a finite expected shortfall, if the tail may have no mean."""
+def about_mean(without_mean: float, measure: str) -> Doubts:
+    """Return a warning for a mean with no limit, given the share of the tails that have none."""
+    if without_mean < _DOUBTFUL_MEAN:
+        return []
+    if without_mean >= NO_MEAN:
+        cause = "is infinite: the estimated tail index is 1 or more, so the losses have no mean"
+    else:
+        cause = (
+            "may be infinite: the tail index is near 1, so the estimate rests on losses far beyond "
+            "the data, and may be several times too high or too low"
+        )
+    return [InfiniteMeanWarning(f"the {measure} {cause}; {ASK_FOR_LAYER}")]
+
+
+def about_finite_mean(ordered: Array, measure: str) -> Doubts:
+    """Return a warning for a named method's finite mean, if the tail may have none."""
     k = min(ordered.size // 10, usable_count(ordered) // 2, _MOST_CHECKED)
     if k < 10 or ordered[-k - 1] <= 0:
         return []
@@ -117,7 +137,7 @@ def about_finite_shortfall(ordered: Array) -> Doubts:
         return []
     return [
         InfiniteMeanWarning(
-            f"the tail index is about {index:.2f}, and from 1 the expected shortfall is infinite; "
+            f"the tail index is about {index:.2f}, and from 1 the {measure} is infinite; "
             f"do not trust this finite estimate or its interval, and {USE_DEFAULT}"
         )
     ]
@@ -144,8 +164,8 @@ def about_named_method(ordered: Array) -> Doubts:
     if ordered.size > 11 and 0 < _WILD * (second - ordered[-12]) < ordered[-1] - second:
         found.append(
             WildValueWarning(
-                f"a wild value: the largest, {ordered[-1]:g}, is far beyond the next, "
-                f"{second:g}, and may rule this method's estimates; check it, or {USE_DEFAULT}"
+                f"a wild value: the largest, {exact(ordered[-1])}, is far beyond the next, "
+                f"{exact(second)}, and may rule this method's estimates; check it, or {USE_DEFAULT}"
             )
         )
     return found
@@ -169,6 +189,19 @@ def about_level(n: int, level: float, inside_only: bool) -> Doubts:
             )
         ]
     return []
+
+
+def about_value(n: int, value: float, share: float) -> Doubts:
+    """Return a warning if the estimated share above a value is too small for the sample."""
+    if share * FAR * n >= 1 - 1e-9:
+        return []
+    rarity = f"is about a 1 in {amount(1 / share, 2)} event" if share else "is past the tail's end"
+    return [
+        ExtrapolationWarning(
+            f"far extrapolation: {exact(value)} {rarity}, from {n:,} values; the estimate rests on "
+            "the model, and the interval may be too narrow"
+        )
+    ]
 
 
 def is_sorted(sample: Array) -> bool:

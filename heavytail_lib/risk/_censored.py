@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from .._checks import Array
@@ -15,7 +16,7 @@ from ..tails import (
     censored_tail,
     tail_bands,
 )
-from ._automatic import CONTRADICTION, MODELLED_IN_MEAN, MOST_MISSES, Automatic, order_interval
+from ._automatic import CONTRADICTION, MODELLED_IN_MEAN, Automatic, count_interval, order_interval
 from ._named_methods import RESAMPLES
 
 TAKE_CENSORING = ("auto", "weissman")
@@ -53,8 +54,7 @@ class CensoredAutomatic(Automatic):
         return self.law.interval(level, special.ndtri((1 + self.confidence_level) / 2))
 
     def _checked(self, level: float, low: float, high: float) -> tuple[float, float, float, float]:
-        miss = min(MOST_MISSES * (1 - self.confidence_level) / 2, 0.5)
-        least, most = self.law.interval(level, -special.ndtri(miss))
+        least, most = self.law.interval(level, -special.ndtri(self._miss))
         if self.law.quantile(level) < self.ordered[-1]:
             low = min(low, least)
         ceiling = self.law.interval(level, special.ndtri((1 + CONTRADICTION) / 2))[1]
@@ -62,11 +62,28 @@ class CensoredAutomatic(Automatic):
 
     def _floor(self, level: float) -> float:
         """Return the bound from the recorded values, which are at most the real ones."""
-        return min(order_interval(self.recorded, level, CONTRADICTION)[0], self.recorded[-2])
+        return min(order_interval(self.recorded, level, CONTRADICTION)[0], self._highest_floor)
 
-    def _layer(self, level: float, start: float, end: float) -> tuple[float, float]:
-        area, error = self.law.layer(start, end)
-        return area / (1 - level), error / (1 - level)
+    @cached_property
+    def _highest_floor(self) -> float:
+        return self.recorded[-2]
+
+    def _contradicted(self, values: ArrayLike) -> tuple[Array, Array]:
+        least = count_interval(self.recorded, values, CONTRADICTION)[0]
+        return least, self._share_interval(values, CONTRADICTION)[1]
+
+    def _counted(self, values: ArrayLike) -> tuple[Array, Array]:
+        within = np.minimum(values, np.nextafter(self.largest, -np.inf))
+        return self._share_interval(within, 1 - 2 * self._miss)
+
+    def _sample_share(self, value: float) -> float:
+        return float(self.law.share_above(value))
+
+    def _share_interval(self, values: ArrayLike, confidence_level: float) -> tuple[Array, Array]:
+        return self.law.share_interval(values, special.ndtri((1 + confidence_level) / 2))
+
+    def _sample_area(self, start: float, end: float) -> tuple[float, float]:
+        return self.law.layer(start, end)
 
 
 def weissman_table(

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from .._amounts import amount
 from .._checks import Array
 from .._warnings import HeavyTailWarning, warn_caller
 from ..tails import survival
@@ -37,6 +38,8 @@ class Clusters:
         The sum of the peaks' scores in equal spans of time. None if no trend can be tested.
     trend_pvalue : float or None
         The p-value of the test for a trend.
+    trend_edges : ndarray or None
+        Where those spans start, and where the last ends, as positions in order of time.
     warnings, warning_kinds : tuple
         As in `RiskEstimate`.
 
@@ -62,16 +65,17 @@ class Clusters:
     warnings: tuple[str, ...]
     warning_kinds: tuple[type[HeavyTailWarning], ...] = field(repr=False)
     _sorted: bool = field(repr=False)
+    trend_edges: NDArray[np.intp] | None = field(default=None, repr=False)
 
     def describe(self) -> list[str]:
         """Return the time observed, the clusters and the trend, in sentences."""
-        lines = [f"Observed for {self.years:,.4g} years: {self.record}."] if self.years else []
+        lines = [f"Observed for {amount(self.years)} years: {self.record}."] if self.years else []
         if self._sorted:
             return [*lines, "The values are sorted, so clusters and trends cannot be seen."]
         ending = f"; a cluster ends after {self.run:,} value(s) at or below it" if self.run else ""
         lines.append(
-            f"The {self.exceedances:,} values above {self.threshold:.6g} form {self.count:,} "
-            f"clusters (extremal index {self.extremal_index:.2f}){ending}."
+            f"The {self.exceedances:,} values above {amount(self.threshold, 6)} form "
+            f"{self.count:,} clusters (extremal index {self.extremal_index:.2f}){ending}."
         )
         if (p := self.trend_pvalue) is None:
             return [*lines, "There are too few clusters to test for a trend."]
@@ -166,4 +170,5 @@ def clusters_of(peaks: Peaks) -> Clusters:
         warnings=tuple(map(str, doubts)),
         warning_kinds=tuple(map(type, doubts)),
         _sorted=peaks.sorted,
+        trend_edges=trend.edges if trend else None,
     )

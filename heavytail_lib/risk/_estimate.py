@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._amounts import amount, figures
 from .._checks import Array
 from .._results import same_fields
 from .._warnings import HeavyTailWarning, warn_caller
@@ -16,6 +17,19 @@ from .._warnings import HeavyTailWarning, warn_caller
 if TYPE_CHECKING:
     import pandas as pd
 
+QUANTILE, SHORTFALL, LAYER = "value at risk", "expected shortfall", "layer premium"
+PROBABILITY, RETURN_LEVEL, PERIOD = "exceedance probability", "return level", "return period"
+
+ASK_FOR_LAYER = "ask instead for the value at risk, or for the premium of a layer with a limit"
+_NO_MEAN = (
+    f"the data do not rule out a tail index of 1 or more, at which it is infinite; {ASK_FOR_LAYER}"
+)
+_NO_TAIL_MODEL = "this method knows nothing beyond the largest value; use the default method"
+_OPEN_ENDED = {
+    SHORTFALL: _NO_MEAN,
+    LAYER: _NO_MEAN,
+    PERIOD: "the data do not rule out a tail that ends below the value; quote the lower end",
+}
 _COLUMNS = ("estimate", "low", "high", "method", "k")
 _MOST_SHOWN = 60  # rows, in a notebook
 
@@ -30,6 +44,7 @@ class Question:
     confidence_level: float
     samples: tuple[str, tuple[Hashable, ...]] | None = None  # what they are called, and each label
     years: float | None = None
+    width: float | Array | None = None  # of each layer
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,18 +94,44 @@ class RiskEstimate:
 
     @property
     def measure(self) -> str | None:
-        """``"value at risk"``, ``"expected shortfall"`` or ``"return level"``."""
+        """What was estimated, such as ``"value at risk"`` or ``"return period"``."""
         return self._asked.measure if self._asked else None
 
     @property
     def level(self) -> float | Array | None:
-        """The levels that were asked for, or None for a return level."""
-        return self._asked.values if self._asked and self._asked.argument == "level" else None
+        """The levels that were asked for. This and the next four are None if they do not apply."""
+        return self._arguments().get("level")
 
     @property
     def period(self) -> float | Array | None:
-        """The return periods that were asked for, or None for another measure."""
-        return self._asked.values if self._asked and self._asked.argument == "period" else None
+        """The return periods whose levels were asked for."""
+        return self._arguments().get("period")
+
+    @property
+    def value(self) -> float | Array | None:
+        """The values whose probability or return period was asked for."""
+        return self._arguments().get("value")
+
+    @property
+    def retention(self) -> float | Array | None:
+        """Where each layer starts."""
+        return self._arguments().get("retention")
+
+    @property
+    def width(self) -> float | Array | None:
+        """The most that each layer pays."""
+        return self._arguments().get("width")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why an interval has no upper end, and what to ask instead. These are not warnings."""
+        open_ended = np.isinf(self.high) & np.isfinite(self.estimate)
+        if not (self.measure and open_ended.any()):
+            return ()
+        modelled = np.asarray(self.k, object)[open_ended].any()
+        reason = _OPEN_ENDED.get(self.measure) if modelled else _NO_TAIL_MODEL
+        reason = reason or "too few of the largest values were seen in full to bound it"
+        return (f"the interval of the {self.measure} has no upper end: {reason}",)
 
     @property
     def confidence_level(self) -> float | None:
@@ -99,7 +140,7 @@ class RiskEstimate:
 
     @property
     def years(self) -> float | None:
-        """The years observed, for a return level."""
+        """The years observed, for a return level or a return period."""
         return self._asked.years if self._asked else None
 
     @property
@@ -117,8 +158,9 @@ class RiskEstimate:
         -------
         DataFrame
             With the columns ``estimate``, ``low``, ``high``, ``method`` and ``k``. The index is
-            the ``level`` or the ``period``. For several samples it starts with a DataFrame's
-            ``column`` or ``row``, or with the position of the ``sample`` in an array.
+            what was asked: ``level``, ``period``, ``value``, or ``retention`` and ``width``. For
+            several samples it starts with a DataFrame's ``column`` or ``row``, or with the position
+            of the ``sample`` in an array.
 
         Examples
         --------
@@ -131,56 +173,68 @@ class RiskEstimate:
         import pandas as pd
 
         frame = pd.DataFrame({name: np.ravel(getattr(self, name)) for name in _COLUMNS})
-        names, labels = zip(*self._labels(), strict=True) if self._asked else ((), ())
-        indexes = [pd.Index(each, tupleize_cols=False) for each in labels]
-        if len(indexes) == 1:
-            frame.index = indexes[0].rename(names[0])
-        elif indexes:
-            frame.index = pd.MultiIndex.from_product(indexes, names=names)
+        columns = zip(self._names(), zip(*self._places(), strict=True), strict=True)
+        indexes = [pd.Index(labels, name=name, tupleize_cols=False) for name, labels in columns]
+        if indexes:
+            frame.index = indexes[0] if len(indexes) == 1 else pd.MultiIndex.from_arrays(indexes)
         return frame.astype({"method": str, "k": "Int64"})
 
     def __str__(self) -> str:
-        names, lines = [name for name, _ in self._labels()], []
+        names, lines = self._names(), []
         for labels, (value, low, high), method, k in self._rows():
             line = f"{value} ({low} to {high}), by {method}" + (f" with k = {k}" if k else "")
             asked = ", ".join(map(" ".join, zip(names, labels, strict=True)))
             lines.append(f"{self.measure}, {asked}: {line}" if asked else line)
-        return "\n".join(lines)
+        return "\n".join([*lines, *(f"Note: {note}." for note in self.notes)])
 
     def __repr__(self) -> str:
         shown: dict[str, object] = {}
         if asked := self._asked:
-            shown = {"measure": asked.measure, asked.argument: asked.values}
+            shown = {"measure": asked.measure, **self._arguments()}
             if asked.samples and len(asked.samples[1]) <= _MOST_SHOWN:
                 shown[asked.samples[0]] = asked.samples[1]
         shown |= {field.name: getattr(self, field.name) for field in fields(self)}
+        shown |= {"notes": self.notes} if self.notes else {}
         return f"RiskEstimate({', '.join(f'{name}={value!r}' for name, value in shown.items())})"
 
-    def _labels(self) -> list[tuple[str, Any]]:
-        """Return the name and the labels of each axis of the table."""
-        if self._asked is None:
-            return []
-        last = self._asked.argument, np.ravel(self._asked.values).tolist()
-        return [self._asked.samples, last] if self._asked.samples else [last]
+    def _arguments(self) -> dict[str, float | Array]:
+        if (asked := self._asked) is None:
+            return {}
+        return {asked.argument: asked.values} | (
+            {} if asked.width is None else {"width": asked.width}
+        )
+
+    def _names(self) -> list[str]:
+        """Return the name of each of a row's labels."""
+        samples = self._asked and self._asked.samples
+        return [samples[0], *self._arguments()] if samples else [*self._arguments()]
+
+    def _places(self) -> Iterator[tuple[Any, ...]]:
+        """Yield each row's labels."""
+        asked = zip(*(np.ravel(each).tolist() for each in self._arguments().values()), strict=True)
+        if samples := self._asked and self._asked.samples:
+            return ((label, *rest) for label, rest in product(samples[1], asked))
+        return asked
 
     def _rows(self) -> Iterator[tuple[list[str], list[str], str, int | None]]:
         """Yield each estimate's labels and figures as text, with its method and its k."""
-        places = product(*(labels for _, labels in self._labels()))
+        places = self._places()
         columns = (np.ravel(getattr(self, name)) for name in _COLUMNS)
         for value, low, high, method, k in zip(*columns, strict=True):
-            labels = [f"{v:.12g}" if isinstance(v, float) else str(v) for v in next(places, ())]
+            labels = [amount(v, 12) if isinstance(v, float) else str(v) for v in next(places, ())]
             yield labels, figures(value, low, high), method, k
 
     def _repr_html_(self) -> str:
         def row(cells: Iterable[object], tag: str) -> str:
             return f"<tr>{''.join(f'<{tag}>{html.escape(str(c))}</{tag}>' for c in cells)}</tr>"
 
-        head = row([*(name for name, _ in self._labels()), *_COLUMNS], "th")
+        head = row([*self._names(), *_COLUMNS], "th")
         body = "".join(
             row([*labels, *shown, method, k or ""], "td")
             for labels, shown, method, k in islice(self._rows(), _MOST_SHOWN)
         )
         lines = [f"Warning: {warning}." for warning in self.warnings]
+        lines += [f"Note: {note}." for note in self.notes]
         if (more := np.size(self.estimate) - _MOST_SHOWN) > 0:
             lines.insert(0, f"And {more:,} more rows, which to_frame() has.")
         title = ""
@@ -188,7 +242,7 @@ class RiskEstimate:
             title = (
                 f"{asked.measure.capitalize()}, with a {100 * asked.confidence_level:g}% interval"
             )
-            title += f", from {asked.years:,.4g} years" if asked.years else ""
+            title += f", from {amount(asked.years)} years" if asked.years else ""
         notes = "".join(f"<p>{html.escape(line)}</p>" for line in lines)
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><table><caption>{title}</caption>'
@@ -197,9 +251,10 @@ class RiskEstimate:
 
 
 def answered(
-    result: RiskEstimate, question: Question, doubts: Iterable[HeavyTailWarning]
+    result: RiskEstimate, question: Question | None, doubts: Iterable[HeavyTailWarning]
 ) -> RiskEstimate:
-    """Return a result with its question, and with each of these warnings once."""
+    """Return a result with each of these warnings once, and with any new question."""
+    question = question or result._asked
     kinds = {str(doubt): type(doubt) for doubt in doubts}
     return replace(result, warnings=tuple(kinds), _question=question, _kinds=tuple(kinds.values()))
 
@@ -211,15 +266,3 @@ def doubts_of(result: RiskEstimate) -> list[HeavyTailWarning]:
 def announce(result: RiskEstimate) -> RiskEstimate:
     warn_caller(*doubts_of(result))
     return result
-
-
-def figures(value: float, low: float, high: float) -> list[str]:
-    """Format an estimate and its ends with enough digits to tell them apart."""
-    for digits in range(4, 13):
-        shown = [f"{v:.{digits}g}" for v in (value, low, high)]
-        if len(set(shown)) == len({value, low, high}):
-            break
-    return [
-        f"{float(s):,.0f}" if 1000 <= abs(float(s)) < 1e15 and float(s).is_integer() else s
-        for s in shown
-    ]

@@ -1,25 +1,20 @@
 """Value at risk and expected shortfall, with intervals."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import LAST_AXIS, Array, Seed, as_counts, as_levels, as_samples, check_choice, unwrap
-from .._labels import dates_of, sample_axes
+from .._checks import LAST_AXIS, Array, Seed, as_levels, check_choice, unwrap
 from .._warnings import Doubts, InfiniteMeanWarning, held_back
-from ..tails import Flags, as_censored, order_in_time, sort_censored
 from . import _cautions
-from ._automatic import Automatic
-from ._censored import TAKE_CENSORING, CensoredAutomatic, weissman_table
-from ._estimate import Question, RiskEstimate, announce, answered
-from ._named_methods import BEYOND, INSIDE, METHODS, named_estimates, named_intervals, top_tenth
+from ._batch import Batch, Cells, Ordered
+from ._censored import weissman_table
+from ._estimate import QUANTILE, SHORTFALL, Question, RiskEstimate, announce, answered, doubts_of
+from ._named_methods import INSIDE, METHODS, censored_k, named_estimates, named_intervals
 
 VAR, ES = 0, 1
-_NAMES = {VAR: "value at risk", ES: "expected shortfall"}
-Cells = list[list[tuple[Any, ...]]]
+_NAMES = {VAR: QUANTILE, ES: SHORTFALL}
 
 
 def value_at_risk(
@@ -32,6 +27,7 @@ def value_at_risk(
     rng: Seed = None,
     axis: int = LAST_AXIS,
     censored: ArrayLike | None = None,
+    on_error: str = "raise",
 ) -> RiskEstimate:
     r"""Estimate a high quantile, with an interval that allows for the choice of method.
 
@@ -79,6 +75,10 @@ def value_at_risk(
         is then for the uncapped values. The limits must be independent of the values, and beyond
         the highest limit the estimate is extrapolation. Only ``"auto"`` and ``"weissman"`` take it.
         If both it and `x` are pandas objects, they are matched by label.
+    on_error : {"raise", "nan"}
+        What to do if a sample cannot be fitted, as when nearly all its values are equal. With
+        ``"nan"`` the others go on. Its estimate is then NaN, its method is ``"failed"``, and a
+        `FitWarning` names it and gives the cause.
 
     Returns
     -------
@@ -119,7 +119,8 @@ def value_at_risk(
     >>> round(result.estimate), result.low < 31.6 < result.high, result.method
     (31, True, 'auto: bending tail')
     """
-    return announce(assess(x, level, [VAR], method, confidence_level, k, rng, axis, censored)[0])
+    how = method, confidence_level, k, rng, axis, censored, on_error
+    return announce(assess(x, level, [VAR], *how)[0])
 
 
 def expected_shortfall(
@@ -132,19 +133,27 @@ def expected_shortfall(
     rng: Seed = None,
     axis: int = LAST_AXIS,
     censored: ArrayLike | None = None,
+    on_error: str = "raise",
 ) -> RiskEstimate:
     r"""Estimate the mean loss beyond the value at risk, with an interval.
 
     .. math:: \mathrm{ES}_p = \frac1{1-p} \int_p^1 \mathrm{VaR}_u\,du
 
-    It is never below `value_at_risk` by the same method. It is infinite, with a warning, if the
-    estimated tail index is 1 or more, and its interval has no upper end if that is plausible. The
-    default always models the part beyond the 5 largest values. The methods inside the sample all
-    give `sample_expected_shortfall`, with a bootstrap interval that is too low on heavy tails.
+    It is never below `value_at_risk` by the same method, and the default's rises with the level.
+
+    The default integrates its own value at risk. It follows that curve to events 10 times as rare
+    as one in the whole sample, or as 1 - p if that is rarer. From there on it holds the tail index
+    to at most 1/2. Otherwise an index just under 1, which no sample can confirm so far out, would
+    multiply the estimate without limit. So for a true index between 1/2 and 1 the estimate tends to
+    be low. The interval has no such limit, and has no upper end if an index of 1 is plausible; the
+    result's ``notes`` then say so. If the estimated index is 1 or more, the estimate is infinite.
+
+    The methods inside the sample all give `sample_expected_shortfall`, with a bootstrap interval
+    that is too low on heavy tails.
 
     Parameters
     ----------
-    x, level, method, confidence_level, k, rng, axis, censored
+    x, level, method, confidence_level, k, rng, axis, censored, on_error
         As in `value_at_risk`.
 
     Returns
@@ -154,16 +163,15 @@ def expected_shortfall(
     Warns
     -----
     InfiniteMeanWarning
-        If the estimate is infinite, or if a named method gives a finite one for a tail index near 1
-        or above.
+        If the estimate is infinite, or if it is finite although the losses may well have no mean.
     HeavyTailWarning
         Of the other kinds, as `value_at_risk` does. The result keeps them all.
 
     See Also
     --------
     value_at_risk : The quantile beyond which this is the mean loss.
+    layer_premium : The mean loss up to a limit, which is always finite.
     sample_expected_shortfall : The estimate from the data alone, with no model or interval.
-    forecast_risk : Tomorrow's expected shortfall, where the volatility changes.
 
     References
     ----------
@@ -185,7 +193,8 @@ def expected_shortfall(
     >>> round(ht.expected_shortfall(((np.arange(2000) + 0.5) / 2000) ** -0.5, 0.99).estimate)
     19
     """
-    return announce(assess(x, level, [ES], method, confidence_level, k, rng, axis, censored)[0])
+    how = method, confidence_level, k, rng, axis, censored, on_error
+    return announce(assess(x, level, [ES], *how)[0])
 
 
 def assess(
@@ -198,56 +207,26 @@ def assess(
     rng: Seed,
     axis: int = LAST_AXIS,
     censored: ArrayLike | None = None,
+    on_error: str = "raise",
 ) -> list[RiskEstimate]:
     """Return each of the measures from the same fits, with its warnings kept and not issued."""
     check_choice(method, METHODS, "method")
-    data, levels = as_samples(x, axis, minimum=2, varying=True), as_levels(level)
-    confidence = as_levels(confidence_level, "confidence_level")
-    if confidence.ndim or (k is not None and np.ndim(k)):
-        raise ValueError("confidence_level and k must each be one number")
-    if k is not None:
-        if method not in BEYOND:
-            raise ValueError(f"method {method!r} takes no k; name one of {', '.join(BEYOND)}")
-        k = int(as_counts(k, data.shape[-1]))
-    flags = as_censored(censored, x, axis)
-    if flags is None:
-        flags = np.broadcast_to(False, data.shape)
-    elif method not in TAKE_CENSORING:
-        raise ValueError(
-            f"method {method!r} cannot use censored values, and would take each for the real one; "
-            "use method 'auto' or 'weissman'"
-        )
-    n, dates = data.shape[-1], dates_of(x, axis)
-    notes = [note for p in levels.flat for note in _cautions.about_level(n, p, method in INSIDE)]
-    notes += _cautions.about_low_levels(levels)
+    batch, levels = Batch(x, method, confidence_level, k, axis, censored), as_levels(level)
     generator = np.random.default_rng(rng)
-    request = _Request(levels.ravel(), measures, method, float(confidence), k, generator)
-    rows: Cells = [[] for _ in measures]
-    for sample, marks in zip(data.reshape(-1, n), flags.reshape(-1, n), strict=True):
-        if dates is not None and not np.isnat(dates).any():  # the order shows any dependence
-            order = order_in_time(dates, sample, marks)
-            sample, marks = sample[order], marks[order]
-        found, doubts = request.censored(sample, marks) if marks.any() else request.complete(sample)
-        notes += doubts
-        for row, cells in zip(rows, found, strict=True):
-            row += cells
-    shape = data.shape[:-1] + levels.shape
-    asked = "level", unwrap(levels.copy()), float(confidence), _samples(x, axis, data.shape[:-1])
+    request = _Request(levels.ravel(), measures, method, batch.confidence, batch.k, generator)
+    asked = "level", unwrap(levels.copy()), batch.confidence
+    questions = [Question(_NAMES[measure], *asked) for measure in measures]
+    doubts = [d for p in levels.flat for d in _cautions.about_level(batch.n, p, method in INSIDE)]
+    doubts += _cautions.about_low_levels(levels)
+    results = batch.ask(questions, request.answer, on_error)
     return [
-        _result(row, shape, notes, Question(_NAMES[measure], *asked))
-        for row, measure in zip(rows, measures, strict=True)
+        answered(result, None, doubts + _bearing_on(measure, doubts_of(result)))
+        for measure, result in zip(measures, results, strict=True)
     ]
 
 
-def _samples(
-    x: ArrayLike, axis: int, shape: tuple[int, ...]
-) -> tuple[str, tuple[Hashable, ...]] | None:
-    """Return what the samples are called and the label of each, or None if there is only one."""
-    if labels := sample_axes(x, axis):
-        return "row" if axis % 2 else "column", tuple(labels[0])
-    if not shape:
-        return None
-    return "sample", tuple(range(shape[0]) if len(shape) == 1 else np.ndindex(shape))
+def _bearing_on(measure: int, doubts: Doubts) -> Doubts:
+    return [d for d in doubts if measure == ES or not isinstance(d, InfiniteMeanWarning)]
 
 
 @dataclass(frozen=True)
@@ -261,56 +240,41 @@ class _Request:
     k: int | None
     rng: np.random.Generator
 
-    def complete(self, sample: Array) -> tuple[Cells, Doubts]:
-        ordered = np.sort(sample)
-        cap = _cautions.find_cap(ordered)
-        notes = _cautions.about_data(sample, ordered, cap)
+    def answer(self, sample: Ordered) -> tuple[Cells, Doubts]:
         if self.method == "auto":
-            return self._automatic(Automatic(ordered, self.confidence, cap), notes)
-        asked = ordered, self.levels, self.method, self.k
-        with held_back() as of_fit:
-            values, used = named_estimates(*asked, self.rng)
-        ends, of_resamples = named_intervals(*asked, self.confidence, self.rng, ES in self.measures)
-        notes += of_fit + of_resamples
-        table = np.array([values, np.minimum(ends[0], values), np.maximum(ends[1], values)])
-        if ES in self.measures and np.isfinite(table[[0, 2], ES]).all(axis=0).any():
-            notes += _cautions.about_finite_shortfall(ordered)
-        return self._named(table, used), notes + _cautions.about_named_method(ordered)
+            return self._automatic(sample)
+        table, k, doubts = self._censored(sample) if sample.censored else self._named(sample.values)
+        if ES in self.measures and np.isinf(table[0, ES]).any():
+            doubts += _cautions.about_mean(1, SHORTFALL)
+        return [[(*cell, self.method, k) for cell in table[:, m].T] for m in self.measures], doubts
 
-    def censored(self, sample: Array, marks: Flags) -> tuple[Cells, Doubts]:
-        recorded, marks = sort_censored(sample, marks)
-        if marks.all():
-            raise ValueError("x has only censored values, which set no upper bound on anything")
-        notes = _cautions.about_data(sample, recorded[~marks], np.inf)
-        notes += _cautions.about_censoring(marks)
-        if self.method == "auto":
-            return self._automatic(CensoredAutomatic(recorded, marks, self.confidence), notes)
-        k = self.k
-        if k is None:  # those at a common cap carry no spacings, so they come on top
-            at_top = int(np.argmin(marks[::-1]))
-            k = at_top + top_tenth(recorded[: recorded.size - at_top], self.rng)
-        table = weissman_table(recorded, marks, self.levels, k, self.confidence, self.rng)
-        return self._named(table, k), notes
-
-    def _automatic(self, auto: Automatic, notes: Doubts) -> tuple[Cells, Doubts]:
+    def _automatic(self, sample: Ordered) -> tuple[Cells, Doubts]:
+        auto, counted = sample.automatic(self.confidence), ("auto: sample quantile", None)
         estimate = {VAR: auto.value_at_risk, ES: auto.expected_shortfall}
         cells = [
-            [(*estimate[m](p), *auto.choice(m == ES or p > auto.handover)) for p in self.levels]
+            [
+                (*estimate[m](p), *(auto.choice() if m == ES or p > auto.handover else counted))
+                for p in self.levels
+            ]
             for m in self.measures
         ]
-        return cells, notes + auto.doubts
+        if ES in self.measures and sample.cap == np.inf:
+            return cells, auto.doubts + _cautions.about_mean(auto.draws.without_mean, SHORTFALL)
+        return cells, auto.doubts
 
-    def _named(self, table: Array, k: int | None) -> Cells:
-        return [[(*cell, self.method, k) for cell in table[:, m].T] for m in self.measures]
+    def _named(self, ordered: Array) -> tuple[Array, int | None, Doubts]:
+        """Return the estimates and both ends by measure and level, with k and the warnings."""
+        asked = ordered, self.levels, self.method, self.k
+        with held_back() as doubts:
+            values, k = named_estimates(*asked, self.rng)
+        ends, of_resamples = named_intervals(*asked, self.confidence, self.rng, ES in self.measures)
+        doubts += of_resamples
+        table = np.array([values, np.minimum(ends[0], values), np.maximum(ends[1], values)])
+        if ES in self.measures and np.isfinite(table[[0, 2], ES]).all(axis=0).any():
+            doubts += _cautions.about_finite_mean(ordered, SHORTFALL)
+        return table, k, doubts + _cautions.about_named_method(ordered)
 
-
-def _result(
-    cells: list[tuple[Any, ...]], shape: tuple[int, ...], notes: Doubts, question: Question
-) -> RiskEstimate:
-    kinds = (float, float, float, object, object)
-    columns = zip(zip(*cells, strict=True), kinds, strict=True)
-    estimate, low, high, method, k = (unwrap(np.array(c, t).reshape(shape)) for c, t in columns)
-    if question.measure == _NAMES[ES] and np.isinf(estimate).any():
-        infinite = "the expected shortfall is infinite: the estimated tail index is 1 or more"
-        notes = [*notes, InfiniteMeanWarning(f"{infinite}, so the losses have no mean")]
-    return answered(RiskEstimate(estimate, low, high, method, k), question, notes)
+    def _censored(self, sample: Ordered) -> tuple[Array, int | None, Doubts]:
+        recorded = sample.values, sample.marks
+        k = censored_k(*recorded, self.rng) if self.k is None else self.k
+        return weissman_table(*recorded, self.levels, k, self.confidence, self.rng), k, []

@@ -6,12 +6,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from .. import quantiles, smoothing, tails
 from .._checks import Array
 from .._warnings import Doubts, FitWarning
-from ..tails import corrected_weissman, second_order_parameters, usable_count
+from ..tails import Flags, corrected_weissman, second_order_parameters, usable_count
 from ._automatic import order_interval
 from ._gpd_threshold import select_gpd_k
 from ._sample_shortfall import sample_expected_shortfall
@@ -30,6 +31,12 @@ def top_tenth(x: Array, rng: np.random.Generator) -> int:
     """Return a tenth of an ascending sample, kept well clear of a lump of zeros."""
     k = min(x.size // 10, usable_count(x) // 2, _MOST_K)
     return min(max(k, _LEAST_K), x.size - 1)
+
+
+def censored_k(recorded: Array, marks: Flags, rng: np.random.Generator) -> int:
+    """Return the top tenth. Values at a common cap carry no spacings, so they come on top."""
+    at_top = int(np.argmin(marks[::-1]))
+    return at_top + top_tenth(recorded[: recorded.size - at_top], rng)
 
 
 def _second_order(x: Array, k: int) -> Curve:
@@ -123,23 +130,41 @@ def named_intervals(
         exact = np.transpose([order_interval(ordered, p, confidence_level) for p in levels])
         if not shortfall:
             return exact[:, None], []
-    draws, failures, n = [], [], ordered.size
     resampled = "sample" if method in INSIDE else method  # only its shortfall will be used
+    ends, doubts = resampled_ends(
+        lambda chosen: named_estimates(ordered[chosen], levels, resampled, k, rng)[0],
+        ordered.size,
+        method,
+        confidence_level,
+        rng,
+    )
+    if method in INSIDE:
+        ends[:, 0] = exact
+        ends[1, 1] = np.maximum(ends[1, 1], ends[1, 0])
+    return ends, doubts
+
+
+def resampled_ends(
+    estimate: Callable[[NDArray[np.intp]], Array],
+    n: int,
+    method: str,
+    confidence_level: float,
+    rng: np.random.Generator,
+) -> tuple[Array, Doubts]:
+    """Return the percentile interval of an estimate, which takes a resample's places in order."""
+    draws, failures = [], []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a resample's ties and boundary fits are its own affair
         for _ in range(RESAMPLES):
-            resample = np.repeat(ordered, np.bincount(rng.integers(n, size=n), minlength=n))
+            chosen = np.repeat(np.arange(n), np.bincount(rng.integers(n, size=n), minlength=n))
             try:
-                draws.append(named_estimates(resample, levels, resampled, k, rng)[0])
+                draws.append(estimate(chosen))
             except ValueError as error:
                 failures.append(str(error))
     if len(failures) > RESAMPLES / 2:
         raise ValueError(f"method {method!r} failed on most resamples: {failures[0]}")
     tail = (1 - confidence_level) / 2
     ends = np.quantile(draws, [tail, 1 - tail], axis=0, method="inverted_cdf")
-    if method in INSIDE:
-        ends[:, 0] = exact
-        ends[1, 1] = np.maximum(ends[1, 1], ends[1, 0])
     left_out = (
         f"the interval leaves out {len(failures)} of {RESAMPLES} resamples, on which the fit failed"
     )

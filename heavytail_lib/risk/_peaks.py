@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from .._checks import Array, as_positive, as_sample, as_whole
@@ -39,6 +39,7 @@ class Trend:
     """The weight of the peaks in equal spans of time, and the test of its slope."""
 
     weights: Array
+    edges: NDArray[np.intp]  # the place in the series at which each span starts, and the last place
     rising: bool
     p_value: float
 
@@ -101,7 +102,8 @@ class Peaks:
             steep, of_maxima = _slope_test(np.sort(maxima).searchsorted(maxima).astype(float))
             if _SECOND_TEST * of_maxima < p_value:
                 slope, p_value = steep, _SECOND_TEST * of_maxima
-        return Trend(weights, slope > 0, p_value)
+        edges = self.line.elapsed.searchsorted(np.arange(blocks + 1) / blocks)
+        return Trend(weights, edges.clip(max=self.series.size - 1), slope > 0, p_value)
 
     def about_years(self) -> Doubts:
         """Return a warning if the dates leave the years observed in doubt."""

@@ -1,19 +1,15 @@
 """The level that is passed once in so many years, when extremes may come in clusters."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Array, Seed, as_positive, check_choice, unwrap
-from .._warnings import Doubts, ExtrapolationWarning, SmallSampleWarning, held_back
-from ..tails import GEVFit, GPDFit, fit_gev, fit_gpd, is_yearly, yearly_maxima
-from ._cautions import FAR
-from ._estimate import Question, RiskEstimate, announce, answered, doubts_of
+from ._estimate import RETURN_LEVEL, Question, RiskEstimate, announce
+from ._events import Events, timed_peaks
 from ._measures import VAR, assess
 from ._named_methods import METHODS
-from ._peaks import Peaks, find_peaks
+from ._peaks import Peaks
 
 RETURN_METHODS = (*METHODS, "gev")
-_FEW_MAXIMA = 20
 
 
 def return_level(
@@ -95,6 +91,7 @@ def return_level(
 
     See Also
     --------
+    return_period : The period of a given level.
     find_clusters : The clusters, the years observed and the test for a trend.
     fit_gev : Return levels from the maximum of each year.
 
@@ -119,14 +116,7 @@ def return_level(
     True
     """
     check_choice(method, RETURN_METHODS, "method")
-    if method == "gpd" and threshold is not None and run is None:
-        run = 0
-    peaks = find_peaks(x, dates, per_year, censored, threshold, run)
-    if np.isnan(peaks.line.years):
-        raise ValueError(
-            "the length of a year is unknown; pass per_year, such as 365 for daily values, or "
-            "dates, or a pandas Series with dates as its index"
-        )
+    peaks = timed_peaks(x, dates, per_year, censored, threshold, run, method)
     return announce(return_levels(peaks, period, method, confidence_level, k, rng, year_starts))
 
 
@@ -140,33 +130,19 @@ def return_levels(
     year_starts: int = 1,
 ) -> RiskEstimate:
     """Return the levels by any method, with the warnings kept and not issued."""
-    periods, years = as_positive(period, "period"), peaks.line.years
+    periods = as_positive(period, "period")
     if not periods.size:
         raise ValueError("period is empty; pass a number of years, such as 100")
-    if year_starts != 1 and method != "gev":
-        raise ValueError("year_starts applies only to method='gev'; pass that, or leave it out")
-    sample, censored = peaks.independent_sample
-    if method == "gev":
-        result, years, doubts = _from_maxima(peaks, periods, confidence_level, k, year_starts)
-    elif method == "gpd" and k is None and not censored.any():
-        levels = _levels(periods, years, peaks.values.size)
-        result, doubts = _classical(peaks, levels, confidence_level)
+    events = Events(peaks, method, k, year_starts)
+    levels = _levels(periods, events.years, events.count)
+    if events.fit:
+        low, high = events.fit.quantile_interval(levels, confidence_level)
+        result = events.labelled(events.fit.quantile(levels), low, high)
     else:
-        levels = _levels(periods, years, sample.size)
+        sample, censored = peaks.independent_sample
         (result,) = assess(sample, levels, [VAR], method, confidence_level, k, rng, -1, censored)
-        # How far is too far is better said in years, below.
-        doubts = [d for d in doubts_of(result) if not isinstance(d, ExtrapolationWarning)]
-    if periods.max() > FAR * years:
-        doubts.append(
-            ExtrapolationWarning(
-                f"far extrapolation: a {periods.max():,.6g}-year level from {years:.3g} years of "
-                "data rests on the model, and the interval may be too narrow"
-            )
-        )
-    asked = "return level", "period", unwrap(periods.copy()), float(confidence_level)
-    doubts += peaks.about_clusters() if method != "gev" else []
-    doubts += peaks.about_years() + peaks.about_order()
-    return answered(result, Question(*asked, years=float(years)), doubts)
+    question = Question(RETURN_LEVEL, "period", unwrap(periods.copy()), float(confidence_level))
+    return events.answered(result, question, periods.max())
 
 
 def _levels(periods: Array, years: float, events: int) -> Array:
@@ -180,36 +156,3 @@ def _levels(periods: Array, years: float, events: int) -> Array:
     if levels.max() == 1:
         raise ValueError(f"the period {periods.max():g} is too long to compute; pass it in years")
     return levels
-
-
-def _classical(peaks: Peaks, levels: Array, confidence_level: float) -> tuple[RiskEstimate, Doubts]:
-    with held_back() as doubts:
-        fit = fit_gpd(peaks.values, threshold=peaks.threshold)
-    return _profiled(fit, "gpd", int(fit.k), levels, confidence_level), doubts
-
-
-def _from_maxima(
-    peaks: Peaks, periods: Array, confidence_level: float, k: int | None, year_starts: int
-) -> tuple[RiskEstimate, float, Doubts]:
-    """Return the levels, the years behind them, and warnings."""
-    if k is not None or peaks.censored.any():
-        raise ValueError("method 'gev' takes no k and no censored values; use method 'weissman'")
-    maxima, quiet, doubts = peaks.series, 0, Doubts()
-    if not is_yearly(peaks.line):
-        _, maxima, quiet, doubts = yearly_maxima(peaks.series, peaks.line, year_starts)
-    if maxima.size < _FEW_MAXIMA:
-        few = f"too few points: a GEV fitted to {maxima.size} years is unsteady"
-        doubts.append(SmallSampleWarning(few))
-    with held_back() as of_fit:
-        fit = fit_gev(maxima)
-    years = maxima.size + quiet
-    levels = _levels(periods, years, maxima.size)
-    return _profiled(fit, "gev", maxima.size, levels, confidence_level), years, doubts + of_fit
-
-
-def _profiled(
-    fit: GPDFit | GEVFit, name: str, count: int, levels: Array, confidence_level: float
-) -> RiskEstimate:
-    method, k = (unwrap(np.full(levels.shape, value, object)) for value in (name, count))
-    low, high = fit.quantile_interval(levels, confidence_level)
-    return RiskEstimate(fit.quantile(levels), low, high, method, k)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
+from .._amounts import exact
 from .._checks import LAST_AXIS, Array, as_points, as_positive, as_samples, check_choice
 from ._bandwidths import RULES, select
 from ._kernel_sums import density_at, kernel_sums
@@ -64,8 +65,8 @@ def _as_support(support: ArrayLike, data: Array) -> Array:
         raise ValueError("support must be a pair (low, high) with low < high, such as (0, np.inf)")
     if data.min() < ends[0] or data.max() > ends[1]:
         raise ValueError(
-            f"x runs from {data.min():g} to {data.max():g}, outside the support "
-            f"({ends[0]:g}, {ends[1]:g}); widen the support"
+            f"x runs from {exact(data.min())} to {exact(data.max())}, outside the support "
+            f"({exact(ends[0])}, {exact(ends[1])}); widen the support"
         )
     return ends
 

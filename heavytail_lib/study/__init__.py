@@ -5,6 +5,7 @@ Each name is imported on first use: the commands must not load Matplotlib, which
 
 from typing import TYPE_CHECKING
 
+from .._amounts import amount
 from .._faces import on_first_use
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ __all__ = [
     "Newcomers",
     "Page",
     "Slip",
+    "amount",
     "contest",
     "datasets",
     "diagnostics",

@@ -18,6 +18,7 @@ __all__ = [
 ]
 
 _MOST_POINTS = 1500
+_TRACE = 1e-9  # times the tenth largest value; anything smaller is rounding error about zero
 
 
 def _ranks(count: int) -> np.ndarray:
@@ -38,7 +39,8 @@ def _curve_with_band(
 def _positive_descending(x: ArrayLike) -> Array:
     data = as_sample(x)
     positive = as_sample(data[data > 0], minimum=2, name="the positive part of x")
-    return np.sort(positive)[::-1]
+    top = np.sort(positive)[::-1]
+    return top[top > _TRACE * top[:10][-1]]
 
 
 def hill_plot(ax: Axes, x: ArrayLike) -> None:

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
+from .._amounts import exact
 from .._checks import LAST_AXIS, Array, as_sample, as_samples, as_whole, check_choice
 from .._labels import dates_of, time_order
 from .._warnings import UsageWarning, warn_caller
@@ -81,7 +82,7 @@ def block_maxima(
     if (lost := data.max(axis=-1) > maxima.max(axis=-1)).any():
         warn_caller(
             UsageWarning(
-                f"the largest value, {data[lost].max():g}, is in the unfinished last block of "
+                f"the largest value, {exact(data[lost].max())}, is in the unfinished last block of "
                 f"{n % size} value(s), which is left out; to keep it, drop the first "
                 f"{n % size} instead"
             )

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize
 
-from .._checks import LAST_AXIS, Array, Seed, as_levels, as_samples, unwrap
+from .._amounts import exact
+from .._checks import LAST_AXIS, Array, Seed, as_levels, as_points, as_samples, unwrap
 from .._warnings import FitWarning, TiesWarning, warn_caller
 from ._goodness_of_fit import GoodnessOfFit, Model, anderson_darling
 from ._gpd_estimators import LOWEST_T, SERIES_BELOW, ratio
-from ._limit_laws import GEV, shape_exp
+from ._limit_laws import GEV, shape_exp, shape_log
 from ._order_statistics import FEWEST_DISTINCT
 from ._profile_likelihood import Interval, allowed_drop, both_roots, region_range
 
@@ -221,8 +222,18 @@ class GEVFit(GEV):
 
         return anderson_darling(self.maxima, Model(refit, of_maxima=True), resamples, rng)
 
-    def _interval(self, what: float | str, confidence_level: float) -> tuple[float, float]:
-        """Return the ends for "shape", "scale", or the quantile at a level."""
+    def sf_interval(self, at: ArrayLike, confidence_level: float = 0.95) -> Interval:
+        """Return the profile-likelihood interval for the chance that a maximum exceeds a point."""
+        points = as_points(at)
+        ends = np.empty((2, *points.shape))
+        for index, point in np.ndenumerate(points):
+            ends[:, *index] = self._interval("sf", confidence_level, point)
+        return Interval(unwrap(ends[0]), unwrap(ends[1]))
+
+    def _interval(
+        self, what: float | str, confidence_level: float, point: float = 0.0
+    ) -> tuple[float, float]:
+        """Return the ends for "shape", "scale", "sf" at a point, or the quantile at a level."""
         if self.maxima.ndim > 1:
             raise ValueError("a profile-likelihood interval needs one sample; fit each in turn")
         model, n = _Likelihood(self.maxima), self.maxima.size
@@ -243,6 +254,9 @@ class GEVFit(GEV):
                     return model.span * np.exp(theta * (mode + shift / rate)) / rate
                 if what == "shape":
                     return np.where(np.isnan(shift), np.nan, theta / rate)
+                if what == "sf":
+                    reduced = shape_log((point - model.origin) / model.span, theta)
+                    return -np.expm1(-np.exp(np.minimum(shift - (reduced - mode) * rate, 700)))
                 reduced = mode + (shift - np.log(-np.log(what))) / rate
                 return model.origin + model.span * shape_exp(reduced, theta)
 
@@ -261,7 +275,7 @@ def _lump_at_the_bottom(ordered: Array) -> str:
     crowded = count >= max(3 * np.median(sizes[:10]), ordered.size / 10)
     if count < 2 or not (crowded or (apart and ordered[0] == 0)):
         return ""
-    what = "zeros" if ordered[0] == 0 else f"ties at the least value, {ordered[0]:g}"
+    what = "zeros" if ordered[0] == 0 else f"ties at the least value, {exact(ordered[0])}"
     share = 1 - count / ordered.size
     return (
         f"{count} of the {ordered.size} maxima are {what}, which no GEV describes, so the fit may "

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from .._amounts import amount
 from .._checks import Array, Seed, as_whole
 from .._warnings import TiesWarning, warn_caller
 from ._limit_laws import shape_exp, shape_log
@@ -159,7 +160,7 @@ def _largest_heap(model: Model, values: Array, step: float, law: Array) -> int:
 
 def _warn_of_ties(model: Model, values: Array, step: float, law: Array) -> None:
     if heap := _largest_heap(model, values, step, law):
-        cause = f"rounding to steps of {step:.4g}" if step else "one grid of rounding"
+        cause = f"rounding to steps of {amount(step, 4)}" if step else "one grid of rounding"
         message = (
             f"{heap} values are equal, which {cause} does not explain, so a rejection may be due "
             "to the ties; look for a cap, or for heaps on round numbers, and round all the values "
@@ -167,7 +168,7 @@ def _warn_of_ties(model: Model, values: Array, step: float, law: Array) -> None:
         )
     elif step > law[1].item() / np.sqrt(values.size):  # about the fit's standard error
         message = (
-            f"the values are tied by rounding to steps of {step:.4g}; the test allows for "
+            f"the values are tied by rounding to steps of {amount(step, 4)}; the test allows for "
             "that, and judges the law before rounding, but the fit's own parameters do not, and "
             "may be biased"
         )

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
+from .._amounts import exact
 from .._checks import (
     LAST_AXIS,
     Array,
@@ -273,8 +274,8 @@ def _excesses(data: Array, threshold: ArrayLike | None, k: int | None) -> tuple[
         tied = k is not None or counts[worst] > distinct[worst]
         ties = f" ({distinct[worst]} distinct, because of ties)" if tied else ""
         raise ValueError(
-            f"the threshold {cut[worst]:g} leaves {counts[worst]} exceedance(s){ties}{where}, and "
-            f"at least {FEWEST_DISTINCT} distinct ones are needed; lower the threshold"
+            f"the threshold {exact(float(cut[worst]))} leaves {counts[worst]} exceedance(s){ties}"
+            f"{where}, and at least {FEWEST_DISTINCT} distinct ones are needed; lower the threshold"
         )
     if lump := describe_lump(top[..., : counts.max()], cut):
         warn_caller(TiesWarning(lump))
@@ -459,8 +460,8 @@ def mean_excess(x: ArrayLike, threshold: ArrayLike) -> float | Array:
     above = ordered.size - np.searchsorted(ordered, cuts, side="right")
     if (above == 0).any():
         raise ValueError(
-            f"the threshold {cuts.max():g} leaves 0 exceedances, and at least 1 is needed; "
-            f"keep it below the largest value, {ordered[-1]:g}"
+            f"the threshold {exact(cuts.max())} leaves 0 exceedances, and at least 1 is needed; "
+            f"keep it below the largest value, {exact(ordered[-1])}"
         )
     # Summing gaps, and not values, keeps the precision when the data are far from the origin.
     top = ordered[::-1]

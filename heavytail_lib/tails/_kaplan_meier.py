@@ -58,12 +58,24 @@ class KaplanMeier:
         low = max(int(np.argmax(np.append(self.depths + reach >= depth, True))) - 1, 0)
         return self.values[low], self._first(self.depths - reach > depth)
 
+    def share_above(self, values: ArrayLike) -> Array:
+        return np.append(1, self.survival)[self.values.searchsorted(values, side="right")]
+
+    def share_interval(self, values: ArrayLike, score: float) -> tuple[Array, Array]:
+        """Return the shares above whose depth is within ``score`` errors: `interval` inverted."""
+        reach, last = score * np.sqrt(self.variances.cumsum()), self.values.size - 1
+        steps = self.values.searchsorted(values, side="right")
+        low = np.exp(-np.append(self.depths + reach, np.inf))[steps]
+        high = np.exp(-np.maximum.accumulate(np.maximum(self.depths - reach, 0)))
+        return low, np.where(steps > 0, high[np.clip(steps - 1, 0, last)], 1.0)
+
     def layer(self, start: float, end: float) -> tuple[float, float]:
         """Return the area under the survival function between two values, and its error."""
         pieces = np.diff(np.clip(self.values, start, end), append=end) * self.survival
         beyond = np.cumsum(pieces[::-1])[::-1]
         unit = beyond[0] or 1.0  # lest the squares overflow
-        return beyond[0], unit * np.sqrt((beyond / unit) ** 2 @ self.variances)
+        certain = np.clip(self.values[0], start, end) - start  # below the least value
+        return certain + beyond[0], unit * np.sqrt((beyond / unit) ** 2 @ self.variances)
 
     def _first(self, reached: Flags) -> float:
         return float(self.values[reached.argmax()]) if reached.any() else np.inf

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from .._amounts import exact
 from .._checks import Array, as_floats, as_levels, as_points, as_positive, unwrap
 from .._warnings import InfiniteMeanWarning, warn_caller
 
@@ -121,8 +122,8 @@ class GPD(_ShapeScaleLocation):
         shape, scale, location, rate = self._against(points, self.exceedance_rate)
         if ((points < location) & (rate < 1)).any():
             raise ValueError(
-                f"at = {points.min():g} is below the threshold {location.max():g}, where the tail "
-                "model does not apply; lower the threshold, or use the empirical cdf"
+                f"at = {exact(points.min())} is below the threshold {exact(location.max())}, "
+                "where the tail model does not apply; lower the threshold, or use the empirical cdf"
             )
         return (points - location) / scale, shape, scale, rate
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._amounts import amount
 from .._checks import Array
 from .._warnings import FIT_BY_DEFAULT, TiesWarning, warn_caller
 
@@ -84,6 +85,6 @@ def describe_lump(top: Array, threshold: float | Array = -np.inf) -> str:
     where = f" of sample {', '.join(map(str, sample))}" if sample else ""
     return (
         f"a lump of ties: {np.count_nonzero(np.abs(values - centre) <= reach)} of the largest "
-        f"{size} values{where} are equal or nearly equal to {centre:.6g}, which can throw a fit "
-        f"far off; fit only the values above it, or {FIT_BY_DEFAULT}"
+        f"{size} values{where} are equal or nearly equal to {amount(centre, 6)}, which can "
+        f"throw a fit far off; fit only the values above it, or {FIT_BY_DEFAULT}"
     )

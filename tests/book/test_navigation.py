@@ -18,7 +18,9 @@ from heavytail_lib.study._pages.book_sources import book_pages, page_path, root
 
 CHAPTERS = [p for p in book_pages() if not p.startswith(("introduction", "coursework"))]
 LESSONS = [
-    p for p in CHAPTERS if re.match(r"survey/|.*/(theory|clusters|policy_limits|own_estimator)$", p)
+    p
+    for p in CHAPTERS
+    if re.match(r"survey/|.*/(theory|clusters|policy_limits|questions|model_fit|own_estimator)$", p)
 ]
 
 

@@ -41,7 +41,7 @@ USUAL = {
     **dict.fromkeys(["correct_bias", "adaptive", "intercept"], (False, True)),
     **dict.fromkeys(["normalize", "clip", "reduce_bias"], (True, False)),
     **dict.fromkeys(["rng", "seed"], (1, 2)),
-    **dict.fromkeys(["at", "threshold"], (2.5, 3.0)),
+    **dict.fromkeys(["at", "threshold", "value", "retention"], (2.5, 3.0)),
     **dict.fromkeys(["n", "size", "period", "replications"], (20, 30)),
     "amplitude": (0.0, 0.1),
     "axis": (-1, 0),
@@ -67,6 +67,7 @@ USUAL = {
 }
 DISTANCE = {"method": ("quantile_distance", "likelihood"), "k": (30, 40)}
 SPECIAL = {
+    "amount": {"digits": (None, 1)},
     "backtest": {"losses": (X, 2 * X), "value_at_risk": (np.full(200, 3.0), np.full(200, 2.0))},
     "bootstrap_moments": {"ranks": ([5, 6], [5, 7])},
     "cdf_distances": {
@@ -79,6 +80,7 @@ SPECIAL = {
     "corrected_weissman": {"correction": (None, "refined")},
     "double_bootstrap_k": {"resamples": (3, 50)},
     "drees_quantile": {"ratio": (None, 3.0), "amplitude": (0.1, 0.2)},
+    "exceedance_probability": {"method": (None, "weissman")},
     "expected_shortfall": {"method": (None, "weissman")},
     "extremal_index": {"method": ("runs", "intervals")},
     "find_clusters": {"per_year": (None, 10), "threshold": (None, 1.0)},
@@ -103,6 +105,7 @@ SPECIAL = {
     "kernel_harrell_davis": {"level": (BOUNDED, 0.5), "bandwidth": (0.1, 0.2)},
     "kernel_quantile": {"level": (BOUNDED, 0.5), "bandwidth": (0.1, 0.2)},
     "kernel_tail_index": {"kernel": ("least_squares", "uniform")},
+    "layer_premium": {"method": (None, "weissman"), "width": (None, 1.0)},
     "line": {"estimator": ("Hill", "GPD"), "overrides": (None, 1)},
     "link": {"page": ("a/b", "a/c"), "words": ("here", "there"), "label": (None, "Table 1")},
     "load": {"package": ("openintro", "MASS"), "name": ("mammals", "loan50")},
@@ -159,6 +162,7 @@ SPECIAL = {
     },
 }
 SPECIAL["Champernowne.sf"] = SPECIAL["Champernowne.pdf"] = SPECIAL["Champernowne.cdf"]
+SPECIAL["return_period"] = SPECIAL["return_level"]
 SPECIAL["read_sample"] = SPECIAL["read_column"] | {
     "prices": (None, True),
     "date": (None, "day"),
@@ -168,7 +172,14 @@ SPECIAL["read_sample"] = SPECIAL["read_column"] | {
 }
 DATED = {"file": "e.csv", "column": "b", "date_order": "dmy"}
 NAMED = {"method": "weissman", "rng": 1}
-MEASURES = ("value_at_risk", "expected_shortfall", "return_level")
+TIMED = ("return_level", "return_period")
+MEASURES = (
+    "value_at_risk",
+    "expected_shortfall",
+    "exceedance_probability",
+    "layer_premium",
+    *TIMED,
+)
 # What else must be passed for an argument to have a say.
 WITH = {
     **{(f, a): NAMED for f in MEASURES for a in ("k", "rng")},
@@ -182,9 +193,9 @@ WITH = {
     **{(f, "table"): {"file": "d.csv", "table": 1} for f in ("read_column", "read_sample")},
     **{(f, "sheet"): {"file": "c.xlsx", "sheet": "first"} for f in ("read_column", "read_sample")},
     ("block_maxima", "year_starts"): {"x": MONTHLY, "size": "year"},
-    ("return_level", "year_starts"): {"x": MONTHLY, "method": "gev"},
+    **{(f, "year_starts"): {"x": MONTHLY, "method": "gev"} for f in TIMED},
     ("read_sample", "date"): DATED,
-    ("return_level", "dates"): {"x": np.repeat(X[:100], 2)},
+    **{(f, "dates"): {"x": np.repeat(X[:100], 2)} for f in TIMED},
     ("read_sample", "date_order"): DATED | {"date": "day"},
     ("read_sample", "lower"): {"limit": 2300},
     ("ProblemSet.check", "cases"): {"answer": abs, "cases": [(1.0,)]},
@@ -215,6 +226,7 @@ ELSEWHERE = {
     ("Champernowne", "on_boundary"): "it only stores what a fit found",
     ("simulate", "jobs"): "it must not change the result: test_study.py",
     "main": "test_build.py and test_estimate_and_report.py",
+    **{(f, "on_error"): "test_batches.py" for f in MEASURES},
     "describe_warnings": "test_warning_kinds.py",
     "sweep": "test_coursework.py and test_own_pages.py",
     **dict.fromkeys(["contest", "attempt", "population"], "test_contest.py"),

@@ -39,6 +39,13 @@ def capped(measure, level, method="auto", **options):
     return interval
 
 
+def above(measure, *asked, **options):
+    return lambda x, c: measure(x, *asked, confidence_level=c, rng=1, **options)
+
+
+CHANCE, LAYER, PERIOD = ht.exceedance_probability, ht.layer_premium, ht.return_period
+WEISSMAN = {"method": "weissman", "k": 150}
+
 # The name; then what tells cases apart: the law, the sample size, the interval and the true value.
 CASES = {
     "GPDFit.shape_interval": (LOMAX, 400, gpd("shape_interval"), 0.2),
@@ -82,6 +89,20 @@ CASES = {
         PARETO.quantile(0.99),
     ),
     "GEVFit.quantile_interval": (FRECHET, 80, gev("quantile_interval", 0.9), FRECHET.quantile(0.9)),
+    "GEVFit.sf_interval": (FRECHET, 80, gev("sf_interval", 1.8), FRECHET.sf(1.8)),
+    "exceedance_probability, inside": (LOMAX, 1000, above(CHANCE, 0.4), 1.4**-5),
+    "exceedance_probability, beyond": (LOMAX, 300, above(CHANCE, 2), 3**-5),
+    "exceedance_probability, weissman": (PARETO, 400, above(CHANCE, 4, **WEISSMAN), PARETO.sf(4)),
+    "layer_premium, inside": (LOMAX, 1000, above(LAYER, 0, 0.5), (1 - 1.5**-4) / 4),
+    "layer_premium, beyond": (LOMAX, 300, above(LAYER, 1, 2), (2**-4 - 4**-4) / 4),
+    "layer_premium, weissman": (PARETO, 400, above(LAYER, 3, **WEISSMAN), 3 ** (-7 / 3) * 3 / 7),
+    "return_period, beyond": (LOMAX, 300, above(PERIOD, 2, per_year=10), 3**5 / 10),
+    "return_period, gpd": (
+        LOMAX,
+        200,
+        above(PERIOD, 1, per_year=10, method="gpd", threshold=0),
+        2**5 / 10,
+    ),
     "mean_interval": (
         PARETO,
         1000,

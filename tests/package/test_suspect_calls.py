@@ -42,6 +42,7 @@ WITH_AXIS = {n: f for n, f in callables().items() if "axis" in inspect.signature
 def test_a_data_frame_needs_its_axis_named(name):
     function, frame = WITH_AXIS[name], pd.DataFrame(pareto(120, 0.3).reshape(2, 60))
     usual = {"level": 0.9, "k": 20, "at": [2.0], "size": 5, "ranks": 9, "threshold": 1.2}
+    usual |= {"value": 2.0, "retention": 2.0}
     required = list(inspect.signature(function).parameters.values())[1:]
     given = {p.name: usual[p.name] for p in required if p.default is p.empty}
     given |= {"k": 20} if name in ("fit_gpd", "fit_perturbed_gpd") else {}

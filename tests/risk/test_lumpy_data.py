@@ -136,7 +136,7 @@ def test_each_default_k_stays_clear_of_zeros(method, monkeypatch):
     ],
 )
 def test_tail_fits_name_a_lump(fit, level):
-    with pytest.warns(UserWarning, match=f"a lump.*equal to {int(CLAIMS.ppf(level) // 10)}"):
+    with pytest.warns(UserWarning, match=f"a lump.*equal to {f'{int(CLAIMS.ppf(level)):,}'[:-1]}"):
         fit(near_lump(level, 200))
 
 

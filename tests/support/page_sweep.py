@@ -42,7 +42,8 @@ LAWS = [
 ]
 DRAWS = range(2 + len(DATA))
 _LEFT_ALONE = ("column", "reading", "file", "distributions", "estimators")
-_NOT_A_NUMBER = re.compile(r"\bnan\b|np\.float64")
+# The last is an amount of up to 15 digits, as in 1.543e+04, which nobody writes so.
+_NOT_A_NUMBER = re.compile(r"\bnan\b|np\.float64|\de\+(0\d|1[0-4])\b")
 
 
 def pages():

@@ -3,22 +3,31 @@
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..._checks import as_levels, as_positive
-from ...risk import ES, VAR, Clusters, RiskEstimate, assess, clusters_of, find_peaks, return_levels
+from ...risk import (
+    ES,
+    VAR,
+    Peaks,
+    RiskEstimate,
+    assess,
+    clusters_of,
+    find_peaks,
+    return_levels,
+)
 from .._reading import Column, Texts
 from .cautions import describe_error, describe_warnings
+from .questions import ENDS, answer, cell, check_questions
 from .sample import Sample, read_table, sample_of
 from .table import Table, joined
 
 LEVELS = [0.95, 0.99, 0.999]
 MEASURES = ("value_at_risk", "expected_shortfall")
-_FIELDS = ("estimate", "low", "high", "method", "k")
+_FIELDS = (*ENDS, "method", "k")
 _READING = (
     *("decimal", "totals", "sheet", "encoding", "missing", "table"),
     *("prices", "date", "date_order", "limit", "by"),
@@ -39,7 +48,7 @@ _SERIES = {  # each key of the JSON, and its attribute of `Clusters`
 class Analysis:
     sample: Sample
     found: dict[str, Any]
-    series: list[str]  # the account of the years and the clusters, if return levels were asked for
+    series: list[str]  # the account of the years and the clusters, if an answer is in years
 
 
 @dataclass(frozen=True)
@@ -90,7 +99,9 @@ def _check(options: Namespace) -> None:
         )
     if options.date_order and not options.date:
         raise ValueError("--date-order describes the column that --date names; pass both")
-    if options.method == "gev" and not options.return_period:
+    check_questions(options)
+    timed = options.return_period or (options.above and (options.date or options.per_year))
+    if options.method == "gev" and not timed:
         raise ValueError("--method gev gives return levels; pass --return-period, such as 100")
     if options.year_starts != 1 and options.method != "gev":
         raise ValueError("--year-starts sets the years of --method gev; pass both")
@@ -125,13 +136,17 @@ def _analyse(table: Table, options: Namespace) -> Analysis:
     levels = list(dict.fromkeys(options.level or LEVELS))
     periods = list(dict.fromkeys(options.return_period or []))
     x = -sample.values if options.tail == "lower" else sample.values
+    how = options.method, options.confidence_level, options.k, options.seed, options.year_starts
     try:
-        far, clusters = _in_time(x, sample, periods, options)
+        peaks, untimed = _peaks(x, sample, options)
+        timed = peaks if peaks and not np.isnan(peaks.line.years) else None
+        far = [return_levels(timed, periods, *how)] if timed and periods else []
+        answers = answer(x, sample.censored, timed, options)
         both, unmeasured = _measures(x, sample, levels, options)
     except ValueError as error:
         raise ValueError(describe_error(error, sample.name)) from None
-    tested = clusters if clusters and clusters.trend_pvalue is not None else None
-    doubted: list[RiskEstimate | Clusters] = [*both[ES:], *filter(None, [far or tested])]
+    clusters, results = clusters_of(peaks) if peaks else None, [*both, *answers.results, *far]
+    tested = [clusters] if clusters and clusters.trend_pvalue is not None else []
     found = {
         "n": x.size,
         "column": sample.name,
@@ -141,41 +156,40 @@ def _analyse(table: Table, options: Namespace) -> Analysis:
         "confidence_level": options.confidence_level,
         "results": [
             {"level": level}
-            | {name: _cell(result, i) for name, result in zip(MEASURES, both, strict=True)}
+            | {name: cell(result, i, _FIELDS) for name, result in zip(MEASURES, both, strict=True)}
             for i, level in enumerate(levels if both else [])
         ],
-        "warnings": (*sample.warnings, *describe_warnings(*doubted)),
+        "warnings": (*sample.warnings, *untimed, *describe_warnings(*results, *tested, x=x)),
+        "interval_notes": [note for result in results for note in result.notes],
         "censored": 0 if sample.censored is None else int(sample.censored.sum()),
-        "return_levels": [],
+        "return_levels": [{"period": period} | cell(far[0], i) for i, period in enumerate(periods)],
+        "exceedances": answers.exceedances,
+        "layers": answers.layers,
     }
-    if not (far and clusters):
+    if not (timed and clusters and (far or answers.results)):
         return Analysis(sample, found, [])
-    found["return_levels"] = [
-        {"period": period} | _cell(far, i, _FIELDS[:3]) for i, period in enumerate(periods)
-    ]
     found["series"] = {key: getattr(clusters, name) for key, name in _SERIES.items()}
-    meaning = "On average, one cluster in so many years passes the return level."
-    if options.method == "gev":
-        found["series"]["maxima"] = count = _cell(far, 0)["k"]
-        meaning = f"By a GEV of {count:,} yearly maxima, one year in so many passes the level."
-    return Analysis(sample, found, [meaning, *clusters.describe(), *unmeasured])
+    meaning = []
+    if in_years := [result for result in results if result.years]:
+        meaning = ["On average, one cluster in so many years passes the return level."]
+    if in_years and options.method == "gev":
+        found["series"]["maxima"] = count = cell(in_years[0], 0, _FIELDS)["k"]
+        meaning = [f"By a GEV of {count:,} yearly maxima, one year in so many passes the level."]
+    return Analysis(sample, found, [*meaning, *clusters.describe(), *unmeasured])
 
 
-def _in_time(
-    x: np.ndarray, sample: Sample, periods: list[float], options: Namespace
-) -> tuple[RiskEstimate | None, Clusters | None]:
-    """Return the return levels, if any were asked for, and the clusters, if they can be found."""
-    pooled = sample.stacked and options.per_year is None
-    series = x, sample.dates, options.per_year or sample.per_year, sample.censored
-    if not periods:
-        with suppress(ValueError):  # they would serve only to test for a trend
-            return None, None if pooled else clusters_of(find_peaks(*series))
-        return None, None
-    if pooled:
-        raise ValueError(f"a return period needs one series, but {sample.stacked}")
-    peaks = find_peaks(*series)
-    how = options.method, options.confidence_level, options.k, options.seed, options.year_starts
-    return return_levels(peaks, periods, *how), clusters_of(peaks)
+def _peaks(x: np.ndarray, sample: Sample, options: Namespace) -> tuple[Peaks | None, list[str]]:
+    """Return the peaks, or else a warning if any figure for a year is left out without them."""
+    try:
+        if sample.stacked and options.per_year is None:
+            raise ValueError(f"a return period needs one series, but {sample.stacked}")
+        return find_peaks(x, sample.dates, options.per_year or sample.per_year, sample.censored), []
+    except ValueError as error:
+        if options.return_period or options.method == "gev":
+            raise
+        if (options.above or options.layer) and (options.date or options.per_year):
+            return None, [f"no figures for a year: {describe_error(error, sample.name)}"]
+        return None, []  # they would have served only to test for a trend
 
 
 def _measures(
@@ -190,7 +204,3 @@ def _measures(
         if options.method != "gev":
             raise
         return [], [f"The VaR and ES are left out: {describe_error(error, sample.name)}."]
-
-
-def _cell(result: RiskEstimate, i: int, fields: tuple[str, ...] = _FIELDS) -> dict[str, Any]:
-    return {name: np.ravel(getattr(result, name)).tolist()[i] for name in fields}

@@ -2,6 +2,9 @@
 
 import re
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ... import _warnings
 from ...risk import Clusters, RiskEstimate
 
@@ -18,8 +21,9 @@ _CLUSTERS_IGNORED = (
     "the intervals assume independence and are too narrow; --return-period allows for clusters"
 )
 _CLUSTERS_ALLOWED_FOR = (
-    "the intervals of the VaR and ES are too narrow, but the return levels allow for it"
+    "return periods and return levels allow for it, but the other intervals are too narrow"
 )
+_AMOUNTS = ("value at risk", "expected shortfall", "return level")
 # These describe the data, so that a second result can only repeat them.
 _OF_THE_DATA = {
     _warnings.CensoringWarning,
@@ -35,7 +39,9 @@ def describe_error(error: ValueError, column: str) -> str:
     return f"{column!r} {message[2:]}" if message.startswith("x ") else message
 
 
-def describe_warnings(*results: RiskEstimate | Clusters) -> tuple[str, ...]:
+def describe_warnings(
+    *results: RiskEstimate | Clusters, x: ArrayLike | None = None
+) -> tuple[str, ...]:
     """Return the warnings of several results on the same data, as ``heavytail estimate`` does.
 
     Each is given once, and its remedy names the command's flags in place of Python's arguments.
@@ -43,6 +49,9 @@ def describe_warnings(*results: RiskEstimate | Clusters) -> tuple[str, ...]:
     Parameters
     ----------
     *results : RiskEstimate or Clusters
+    x : array_like, optional
+        The data. If none is positive, as with low flows whose sign was changed, an interval that
+        passes zero gives a warning too.
 
     Returns
     -------
@@ -57,7 +66,7 @@ def describe_warnings(*results: RiskEstimate | Clusters) -> tuple[str, ...]:
     >>> describe_warnings(result)[0].rpartition("; ")[2]
     'for those, give the limit with --limit'
     """
-    timed = any(isinstance(r, RiskEstimate) and r.period is not None for r in results)
+    timed = any(isinstance(r, RiskEstimate) and r.years is not None for r in results)
     clusters = _CLUSTERS_ALLOWED_FOR if timed else _CLUSTERS_IGNORED
     remedies = _FLAGS | {_warnings.ALLOW_FOR_CLUSTERS: clusters}
     found: list[str] = []
@@ -69,4 +78,20 @@ def describe_warnings(*results: RiskEstimate | Clusters) -> tuple[str, ...]:
             if kind not in told:
                 found.append(text)
         told |= _OF_THE_DATA.intersection(result.warning_kinds)
+    if x is not None and np.max(x) <= 0:
+        found += _about_zero(results)
     return tuple(dict.fromkeys(found))
+
+
+def _about_zero(results: tuple[RiskEstimate | Clusters, ...]) -> list[str]:
+    past = [
+        str(result.measure)
+        for result in results
+        if isinstance(result, RiskEstimate) and result.measure in _AMOUNTS
+        if np.max(result.high) > 0
+    ]
+    warning = (
+        f"an interval passes zero ({', '.join(past)}), but no value does; the model knows of no "
+        "limit there, so if zero is one, read whatever lies beyond it as zero"
+    )
+    return [warning] if past else []

@@ -1,10 +1,11 @@
-"""The groups of ``--by`` side by side, as rows of text."""
+"""An analysis, or those of the groups of ``--by`` side by side, as rows of text."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ...risk import figures
-from .analysis import MEASURES, Groups
+from ..._amounts import amount, exact, figures
+from .analysis import MEASURES, Analysis, Groups
 
 _SHORT = dict(zip(MEASURES, ("VaR", "ES"), strict=True))
 
@@ -21,12 +22,13 @@ def with_interval(cell: dict[str, Any]) -> list[str]:
 
 def comparison(groups: Groups, interval: str) -> list[list[str]]:
     """Return a header, and a row for each measure and group."""
-    timed = any(each.found["return_levels"] for each in groups.analysed.values())
+    timed = any("series" in each.found for each in groups.analysed.values())
     rows: dict[str, list[list[str]]] = {}
     for name, each in groups.analysed.items():
-        years = [f"{each.found['series']['years']:,.4g}"] if timed else []
+        years = [amount(each.found["series"]["years"]) if "series" in each.found else ""]
         for measure, cell in _cells(each.found):
-            row = [measure, shown(name), f"{each.found['n']:,}", *years, *with_interval(cell)]
+            row = [measure, shown(name), f"{each.found['n']:,}", *(years if timed else [])]
+            row += with_interval(cell)
             rows.setdefault(measure, []).append(row)
     head = [
         "Measure",
@@ -39,9 +41,47 @@ def comparison(groups: Groups, interval: str) -> list[list[str]]:
     return [head, *(row for same in rows.values() for row in same)]
 
 
+def questions(found: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Yield the name and the figures of each answer to ``--above`` and ``--layer``."""
+    for cell in found["exceedances"]:
+        side = _beyond(found, cell["value"])
+        yield f"Chance of a value {side}", cell
+        if "return_period" in cell:
+            yield f"Years between events {side}", cell["return_period"]
+            yield f"Events a year {side}", cell["per_year"]
+    for cell in found["layers"]:
+        limited = cell["width"] < math.inf
+        layer = f"Layer of {exact(cell['width'])}" if limited else "Unlimited layer"
+        layer += f" {_beyond(found, cell['retention'])}"
+        yield f"{layer}, per value", cell
+        if "per_year" in cell:
+            yield f"{layer}, per year", cell["per_year"]
+
+
+def _beyond(found: dict[str, Any], value: float) -> str:
+    return f"below {exact(0 - value)}" if found["tail"] == "lower" else f"above {exact(value)}"
+
+
+def own_sign(analysis: Analysis) -> list[str]:
+    """Return the lower tail of a quantity that is never negative, in the file's own sign."""
+    found = analysis.found
+    if found["tail"] != "lower" or analysis.sample.values.min() < 0:
+        return []
+    cells = [(f"Once in {exact(c['period'])} years, a value", c) for c in found["return_levels"]]
+    cells += [
+        (f"One value in {amount(1 / (1 - r['level']))}", r[MEASURES[0]]) for r in found["results"]
+    ]
+    lines = ["In the file's own sign:"]
+    for words, cell in cells:
+        value, low, high = figures(0 - cell["estimate"], 0 - cell["high"], 0 - cell["low"])
+        lines.append(f"{words} falls below {value} ({low} to {high}).")
+    return lines
+
+
 def _cells(found: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    yield from questions(found)
     for cell in found["return_levels"]:
-        yield f"{cell['period']:,.12g}-year level", cell
+        yield f"{exact(cell['period'])}-year level", cell
     for measure, short in _SHORT.items():
         for result in found["results"]:
             yield f"{short} at {result['level']:.12g}", result[measure]
@@ -66,7 +106,7 @@ def accounts(groups: Groups) -> list[str]:
         for name, each in groups.analysed.items():
             own = each.sample.notes[len(groups.column.notes) :]
             yield from ((name, f"{note[0].upper()}{note[1:]}.") for note in own)
-            yield from ((name, line) for line in each.series)
+            yield from ((name, line) for line in [*each.series, *own_sign(each)])
 
     return by_sentence(groups, sentences())
 
@@ -74,6 +114,11 @@ def accounts(groups: Groups) -> list[str]:
 def warnings(groups: Groups) -> list[str]:
     pairs = ((n, f"{w}.") for n, each in groups.analysed.items() for w in each.found["warnings"])
     return by_sentence(groups, pairs)
+
+
+def interval_notes(groups: Groups) -> list[str]:
+    found = ((n, each.found["interval_notes"]) for n, each in groups.analysed.items())
+    return by_sentence(groups, ((name, f"{note}.") for name, notes in found for note in notes))
 
 
 def failures(groups: Groups) -> list[str]:

@@ -28,10 +28,13 @@ def estimate(options: Namespace) -> str:
             [f"Not analysed: {line}" for line in comparison.failures(result)],
             comparison.accounts(result),
             [f"Warning: {line}" for line in comparison.warnings(result)],
+            [f"Note: {line}" for line in comparison.interval_notes(result)],
         ]
     else:
         warnings = [f"Warning: {warning}." for warning in result.found["warnings"]]
-        parts = [*map(_aligned, _tables(result, interval)), result.series, warnings]
+        notes = [f"Note: {note}." for note in result.found["interval_notes"]]
+        tables = map(_aligned, _tables(result, interval))
+        parts = [*tables, comparison.own_sign(result), result.series, warnings, notes]
     return "\n\n".join("\n".join(part) for part in [lines, *parts] if part)
 
 
@@ -59,7 +62,9 @@ def _tables(analysis: Analysis, interval: str) -> list[list[list[str]]]:
         )
     far = [["Years", "Return level", interval]]
     far += [[f"{r['period']:,.12g}", *with_interval(r)] for r in analysis.found["return_levels"]]
-    return [rows for rows in (measures, far) if len(rows) > 1]
+    asked = [["Question", "Estimate", interval]]
+    asked += [[name, *with_interval(cell)] for name, cell in comparison.questions(analysis.found)]
+    return [rows for rows in (asked, far, measures) if len(rows) > 1]
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:

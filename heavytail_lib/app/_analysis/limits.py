@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._amounts import exact
 from ..._checks import Array
 from ...tails import Flags
 
@@ -37,8 +38,9 @@ def at_limits(
         at = beyond.argmax()
         raise ValueError(
             f"{beyond.sum():,} of {values.size:,} values are beyond their limit, such as "
-            f"{values[at]:g} beyond {limits[at]:g} in row {rows[at]:,}; check the limit's unit and "
-            "sign; a number after --limit is the limit itself, so give a column by its name"
+            f"{exact(values[at])} beyond {exact(limits[at])} in row {rows[at]:,}; check the "
+            "limit's unit and sign; a number after --limit is the limit itself, so give a column "
+            "by its name"
         )
     notes = [f"{censored.sum():,} value(s) are at their limit, and count as at least that extreme"]
     if beyond.any():

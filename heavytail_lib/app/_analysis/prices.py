@@ -34,7 +34,10 @@ def price_losses(table: Table) -> Table:
     later = table.part(order[1:])
     column = replace(later.column, values=losses, notes=(*later.column.notes, taken, *notes))
     jumps = _about_jumps(losses, later.rows, None if dates is None else dates[order[1:]])
-    return replace(later, column=column, warnings=(*later.warnings, *jumps))
+    # Dates that were not named may be shown only if every reading of them that fits is the same.
+    fitting = [each for each in later.possible_dates if (each[1:] >= each[:-1]).all()]
+    agreed = fitting[:1] if all(np.array_equal(each, fitting[0]) for each in fitting) else []
+    return replace(later, column=column, possible_dates=agreed, warnings=(*later.warnings, *jumps))
 
 
 def _order(table: Table) -> tuple[np.ndarray, Dates | None, list[str]]:

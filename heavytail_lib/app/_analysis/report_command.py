@@ -75,6 +75,12 @@ def _in_full(analysis: Analysis, options: Namespace) -> str:
     }
     if periods := [result["period"] for result in analysis.found["return_levels"]]:
         given["return_periods"] = periods
+    asked = {"levels": options.level, "return_periods": periods}
+    given |= {
+        "first": " ".join(name for name, values in asked.items() if values),
+        "above": " ".join(repr(each["value"]) for each in analysis.found["exceedances"]),
+        "layers": ", ".join(f"{c['retention']!r} {c['width']!r}" for c in analysis.found["layers"]),
+    }
     with tempfile.TemporaryDirectory(prefix="heavytail-") as work:
         given["file"] = str(hand_over(analysis.sample, Path(work)))
         return _body(Executor(Path(work)).execute(_PAGE, read_page(_PAGE), resolve(_PAGE, given)))
@@ -85,11 +91,12 @@ def _of_groups(groups: Groups, options: Namespace) -> str:
     read = groups.column.describe() + ([LOWER_TAIL] if options.tail == "lower" else [])
     interval = f"{100 * options.confidence_level:g}% interval"
     parts = [
-        _box("note", "The data", read),
         "<h2>The groups compared</h2>",
         _table(comparison.comparison(groups, interval)),
         _box("warning", "Not analysed", comparison.failures(groups)),
         _box("warning", "Warnings", comparison.warnings(groups)),
+        _box("note", "Intervals with no upper end", comparison.interval_notes(groups)),
+        _box("note", "The data", read),
         _box("note", "How each group was read", comparison.accounts(groups)),
     ]
     if len(groups.analysed) > _MOST_IN_FULL:

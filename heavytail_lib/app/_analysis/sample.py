@@ -17,7 +17,7 @@ from .stacked_series import about_stacking
 from .table import Table, named_dates, table_of
 
 _HANDED_OVER = "heavytail-sample.json"
-_ARRAYS = ("values", "censored", "dates")
+_ARRAYS = ("values", "censored", "dates", "found_dates")
 _STEADY, _UNEVEN = 0.7, 0.15  # this share of the rows keep pace with time, to within this
 _TUPLES = ("notes", "warnings")
 
@@ -39,6 +39,9 @@ class Sample(Column):
     per_year : float or None
         The rows in a year, if so many of them have no value that the dates of the others would
         pass for a list of events. Pass it on to `return_level`.
+    found_dates : ndarray of datetime64 or None
+        For prices with no ``date``: the dates that were found to put them in order, if their
+        reading is certain.
 
     Examples
     --------
@@ -53,6 +56,7 @@ class Sample(Column):
     warnings: tuple[str, ...] = ()
     stacked: str = ""
     per_year: float | None = None
+    found_dates: Dates | None = None
 
 
 def read_sample(
@@ -196,6 +200,7 @@ def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
         warnings=warnings,
         stacked=stacked,
         per_year=per_year,
+        found_dates=table.possible_dates[0] if prices and table.possible_dates else None,
     )
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from . import exports, figure_exports, markup
 from .failure_log import FailureLog
-from .figure_style import thin_log_labels
+from .figure_style import write_out_ticks
 from .ledger import Ledger
 from .settings import Settings
 
@@ -87,7 +87,7 @@ class Exhibits:
         name: str,
         frames: str = "",
     ) -> None:
-        thin_log_labels(fig)
+        write_out_ticks(fig)
         figure = markup.figure(fig, caption, alt, label, name, frames)
         files = figure_exports.pictures(fig) if exports.wanted() == "pictures" else {}
         markup.show(figure, **exports.packed(stem, rows, **files))

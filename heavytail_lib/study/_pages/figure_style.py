@@ -1,17 +1,24 @@
 """One look for every figure, and one colour for each estimator through the whole book."""
 
+import math
 from typing import TypedDict, cast
 
 import matplotlib as mpl
 from cycler import cycler
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter
+from matplotlib.ticker import AutoLocator, LogFormatter, ScalarFormatter
 
+from ..._amounts import amount
 from ..._checks import check_choice
 
 # Okabe and Ito's colour-blind-safe colours, with indigo and wine from Paul Tol's.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PINK, SKY, INDIGO, WINE, GREY = "#CC79A7", "#56B4E9", "#332288", "#882255", "#777777"
+
+_COMMAS_FROM = 10_000  # so that years have none
+_PLAIN = (1e-4, 1e12)  # beyond these, tick labels keep their powers of ten
+_CHARACTERS_AN_INCH = 9  # of tick labels along an x axis, with room between them
 
 # Estimators that meet in a figure differ in colour or in dashes; relatives share a colour.
 _LINES = {
@@ -100,15 +107,40 @@ def apply_style() -> None:
     )
 
 
-def thin_log_labels(fig: Figure) -> None:
-    """Label only 1, 2 and 5 on a short logarithmic x axis, where Matplotlib's labels collide."""
-
-    def label(value: float, _: float) -> str:
-        return f"{value:g}" if f"{value:e}"[0] in "125" else ""
-
+def write_out_ticks(fig: Figure) -> None:
+    """Write amounts on the axes as people do, wherever a page has not chosen its own labels."""
     for ax in fig.axes:
-        low, high = sorted(ax.get_xlim())
-        untouched = isinstance(ax.xaxis.get_minor_formatter(), LogFormatter)
-        if untouched and 3 * low < high and sum(low <= t <= high for t in ax.get_xticks()) < 2:
-            ax.xaxis.set_major_formatter(label)
-            ax.xaxis.set_minor_formatter(label)
+        room = ax.get_position().width * fig.get_figwidth() * _CHARACTERS_AN_INCH
+        for axis, characters in ((ax.xaxis, room), (ax.yaxis, math.inf)):
+            formatter = axis.get_major_formatter()
+            if isinstance(formatter, LogFormatter):
+                _write_out_powers(axis, characters)
+            elif isinstance(formatter, ScalarFormatter):
+                _write_out_amounts(axis, characters)
+
+
+def _label(value: float, _: object = None) -> str:
+    return amount(value, 10).replace("-", "−")
+
+
+def _write_out_amounts(axis: Axis, characters: float) -> None:
+    largest = max(abs(end) for end in axis.get_view_interval())
+    if _COMMAS_FROM <= largest <= _PLAIN[1]:
+        axis.set_major_formatter(_label)
+        if isinstance(locator := axis.get_major_locator(), AutoLocator) and characters < math.inf:
+            locator.set_params(nbins=min(max(int(characters / len(f"{largest:,.0f}")), 2), 8))
+
+
+def _write_out_powers(axis: Axis, characters: float) -> None:
+    """Label a short logarithmic axis at 1, 2 and 5, and a longer one at the powers of ten."""
+
+    def round_only(value: float, _: object) -> str:
+        return _label(value) if f"{value:e}"[0] in "125" else ""
+
+    low, high = sorted(axis.get_view_interval())
+    ticks = [_label(tick) for tick in axis.get_majorticklocs() if low <= tick <= high]
+    fits = len(ticks) * max(map(len, ticks), default=0) <= characters
+    if len(ticks) < 2 and 3 * low < high and isinstance(axis.get_minor_formatter(), LogFormatter):
+        axis.set(major_formatter=round_only, minor_formatter=round_only)
+    elif len(ticks) >= 2 and fits and _PLAIN[0] <= low and high <= _PLAIN[1]:
+        axis.set(major_formatter=_label, minor_formatter="")

@@ -11,9 +11,11 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
+from ..._amounts import amount
 from .verdicts import SYMBOLS
 
 _SHORT_LABEL, _SENTENCE = 15, 60  # characters
+_ALL_DIGITS = 15
 _DITTO = '<th class="words short ditto"></th>'  # the same label as in the row above
 
 
@@ -85,8 +87,8 @@ def number(value: float, spec: str) -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "−∞"
     shown = format(int(value) if spec.endswith("d") else value, spec)
-    if spec.endswith("g") and "e+" in shown and abs(value) < 1e7:
-        shown = f"{float(shown.replace(',', '')):,.0f}"
+    if spec.endswith("g") and "e+" in shown:
+        shown = amount(float(shown.replace(",", "")), _ALL_DIGITS)
     return re.sub(r"^-(?=[0.]*%?$)", "", shown).replace("-", "−")
 
 

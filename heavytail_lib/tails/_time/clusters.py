@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..._amounts import exact
 from ..._checks import Array, as_points, as_sample, as_whole, check_choice
 from ..._labels import dates_of
 from .timeline import Timeline, timeline_of
@@ -144,8 +145,8 @@ def above_threshold(series: Array, threshold: float, fewest: int) -> Ticks:
     above = np.flatnonzero(series > cut)
     if above.size < fewest:
         raise ValueError(
-            f"the threshold {cut:g} leaves {above.size} exceedance(s), and at least {fewest} are "
-            "needed; lower the threshold"
+            f"the threshold {exact(float(cut))} leaves {above.size} exceedance(s), and at least "
+            f"{fewest} are needed; lower the threshold"
         )
     return above
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..._amounts import exact
 from ..._checks import Array
 from ..._labels import Dates
 from .._kaplan_meier import Flags
@@ -91,7 +92,7 @@ def timeline_of(
         line = _dated(dates, order_in_time(dates, values, censored), strict and per_year is None)
     if per_year is None:
         return line
-    return replace(line, years=n / per_year, account=f"{per_year:g} values a year")
+    return replace(line, years=n / per_year, account=f"{exact(per_year)} values a year")
 
 
 def _dated(dates: Dates, order: Whole, strict: bool) -> Timeline:

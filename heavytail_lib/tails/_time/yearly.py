@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._amounts import exact
 from ..._checks import Array, as_whole
 from ..._warnings import Doubts, UsageWarning
 from .._kaplan_meier import Flags
@@ -56,7 +57,7 @@ def yearly_maxima(series: Array, line: Timeline, year_starts: int) -> Maxima:
     named = ", ".join(map(str, lost[:_MOST_NAMED])) + (", ..." if lost.size > _MOST_NAMED else "")
     text = f"{lost.size} incomplete or empty year(s) are left out of the maxima: {named}"
     if maxima.max() > maxima[complete].max():
-        text += f"; the largest value, {maxima.max():g}, is in {years[maxima.argmax()]}"
+        text += f"; the largest value, {exact(maxima.max())}, is in {years[maxima.argmax()]}"
     return Maxima(years[complete], maxima[complete], quiet.size, [UsageWarning(text)])
 
 

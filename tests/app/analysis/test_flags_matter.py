@@ -13,11 +13,13 @@ from heavytail_lib.app.cli import main
 
 USUAL = {"--column": "1", "--decimal": ".", "--totals": "keep", "--method": "weissman", "--k": "15"}
 OTHER = {
+    "--above": "8",
     "--column": "2",
     "--confidence-level": "0.5",
     "--date": "b",
     "--date-order": "mdy",
     "--decimal": ",",
+    "--layer": "5 2",
     "--limit": "9",
     "--per-year": "20",
     "--return-period": "50",
@@ -51,6 +53,7 @@ WITH = {
     "--date-order": DATED,
     "--year-starts": DATED | {"--method": "gev", "--k": False},
 }
+ANSWERS = ("return_levels", "exceedances", "layers")
 OF_THE_OUTPUT = {"--help", "--json", "--out", "--by"}  # test_groups.py has the last
 
 
@@ -98,12 +101,13 @@ def test_the_flag_changes_the_analysis(command, flag, folder, capsys, monkeypatc
     usual = USUAL | WITH.get(flag, {})
 
     def outcome(options):
-        words = [word for pair in options.items() if pair[1] is not False for word in pair if word]
+        given = (f"{name} {value or ''}" for name, value in options.items() if value is not False)
+        words = " ".join(given).split()
         main([command, file, *words, *(["--json"] if command == "estimate" else [])])
         printed = capsys.readouterr()
         assert printed.out, printed.err
         found = json.loads(printed.out)
-        results = [found.get(key) for key in ("column", "results", "return_levels")]
+        results = [found.get(key) for key in ("column", "results", *ANSWERS)]
         return results if command == "estimate" else found
 
     assert outcome(usual) == outcome(usual) != outcome(usual | {flag: OTHER[flag]})

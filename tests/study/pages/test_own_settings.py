@@ -15,7 +15,7 @@ from heavytail_lib.app._building.outside_links import name_references
 from heavytail_lib.app._errors import CommandError
 from heavytail_lib.study import laws
 from heavytail_lib.study._law_text import parse_law
-from heavytail_lib.study._pages.figure_style import thin_log_labels
+from heavytail_lib.study._pages.figure_style import write_out_ticks
 from heavytail_lib.study._pages.parameters import resolve
 from heavytail_lib.study._pages.reference_runs import dumps, reference_path
 
@@ -260,7 +260,7 @@ def test_the_labels_of_a_short_log_axis_do_not_collide():
     fig = Figure(figsize=(3, 2))
     ax = fig.subplots()
     ax.semilogx([20, 450], [0, 1])
-    thin_log_labels(fig)
+    write_out_ticks(fig)
     fig.draw_without_rendering()
     low, high = ax.get_xlim()
     shown = [t for t in ax.get_xticklabels(which="both") if low <= t.get_position()[0] <= high]
