@@ -50,6 +50,7 @@ parts:
       - file: notebooks/practice/own_estimator
       - file: notebooks/practice/clusters
       - file: notebooks/practice/policy_limits
+      - file: notebooks/practice/questions
       - file: notebooks/practice/model_fit
       - file: notebooks/practice/report
   - caption: Coursework

@@ -55,6 +55,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     grid,
     laws,
@@ -778,7 +779,7 @@ page.claim(at_99[3:] < 1, "It helps a little on the Lomax laws")
 # %% tags=["hide-input"]
 page.need(
     data.values >= origin,
-    f"the maps need values of at least the origin, {origin:g}; set origin lower",
+    f"the maps need values of at least the origin, {amount(origin, 6)}; set origin lower",
 )
 losses, levels = data.values, np.sort(levels)
 value_at_risk = origin + ht.fit_kernel_cdf(losses - origin).quantile(levels)
@@ -845,7 +846,7 @@ gains = {key: ratio_with_error(small[key], small[f"plain {key}"]) for key in ("c
 for key, heads, caption in [
     (
         "cdf",
-        [f"at {a:g}" for a in amounts],
+        [f"at {amount(a, 6)}" for a in amounts],
         "The cdf: mean squared error relative to the empirical cdf.",
     ),
     (
@@ -993,7 +994,7 @@ for scale in ["standard_deviation", "robust"]:
     for n in [100, 10_000]:
         even = laws.lomax(1).quantile((np.arange(n) + 0.5) / n)
         widths[scale, n] = ht.fit_kernel_cdf(even, None, scale=scale).bandwidth
-    print(f"{scale}: {widths[scale, 100]:.3g}, then {widths[scale, n]:.3g}")
+    print(f"{scale}: {amount(widths[scale, 100], 3)}, then {amount(widths[scale, n], 3)}")
 
 # %% tags=["remove-cell"]
 page.claim(

@@ -47,7 +47,7 @@ from scipy import optimize, special, stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, ratio_with_error, simulate
+from heavytail_lib.study import Page, amount, datasets, grid, laws, line, ratio_with_error, simulate
 
 page = Page("bootstrap_weights/theory", globals(), paper="brodin2005")
 data = page_data(
@@ -66,7 +66,7 @@ floods = np.sort(data.values)
 n, p = floods.size, level
 r = int(n * p) + 1  # the rank of the sample quantile
 ranks = np.arange(1, n + 1)
-print(f"{n} values; the sample quantile at {p:g} has rank {r}, and is {floods[r - 1]:.4g}")
+print(f"{n} values; the sample quantile at {p:g} has rank {r}, and is {amount(floods[r - 1])}")
 
 # %% [markdown]
 # How firm is that answer? The right-hand picture shows what resampling would put in its place.
@@ -276,7 +276,7 @@ w = -(products[1] @ bend) / (bend @ products @ bend)
 
 estimate = floods[r - 2 : r + 1] @ [w, 1 - 2 * w, w]
 library = ht.three_weight_quantile(floods, p)
-print(f"w = {w:.3f}; by hand {estimate:.7g}, library {library:.7g}")
+print(f"w = {w:.3f}; by hand {amount(estimate, 7)}, library {amount(library, 7)}")
 
 # %% [markdown]
 # That gives the library's estimate. Here is the whole parabola.
@@ -481,7 +481,7 @@ print(4 * pair.mean, 16 * pair.covariance, sep="\n")
 
 # %%
 total = every.covariance.sum()
-print(f"{total:.8g} and {n * floods.var():.8g}")
+print(f"{amount(total, 8)} and {amount(n * floods.var(), 8)}")
 
 # %% [markdown]
 # ```{solution-end}
@@ -581,7 +581,7 @@ free /= free.sum()
 distant = np.abs(free[np.abs(ranks - r) > 2]).sum() / np.abs(free).sum()
 print(f"weights from {free.min():.2f} to {free.max():.2f}")
 print(f"{distant:.0%} of their total size is over two ranks away")
-print(f"MSE {free @ matrix @ free:.3g}, down from {bootstrap_mse(w):.3g}")
+print(f"MSE {amount(free @ matrix @ free, 3)}, down from {amount(bootstrap_mse(w), 3)}")
 
 # %% [markdown]
 # ```{solution-end}

@@ -53,7 +53,7 @@ import pandas as pd
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, simulate
+from heavytail_lib.study import Page, amount, datasets, grid, laws, line, mean_with_error, simulate
 
 page = Page("champernowne_quantiles/theory", globals(), paper="sayah2010")
 data = page_data(
@@ -820,7 +820,7 @@ fitted, unshifted, observed = (
     ht.sample_quantile(losses, 0.99),
 )
 print(
-    f"Sample {observed:.3g}, shifted fit {fitted:.3g}, unshifted fit {unshifted:.3g}; {shifted.zeros} zeros"
+    f"Sample {amount(observed, 3)}, shifted fit {amount(fitted, 3)}, unshifted fit {amount(unshifted, 3)}; {shifted.zeros} zeros"
 )
 
 # %% tags=["remove-cell", "book-data"]

@@ -58,14 +58,14 @@ page = Page("coursework/instructors", globals())
 # | 2 | How can we go beyond the data? | [Maxima](../survey/maxima.ipynb), [thresholds](../survey/thresholds.ipynb) | [Set&nbsp;1](set1_quantiles.ipynb) |
 # | 3 | What makes a tail heavy? | [Heavy tails](../survey/heavy_tails.ipynb) | [Set&nbsp;3](set3_extremes.ipynb) |
 # | 4 | How wrong can an extrapolation be? | [Why Hill and Weissman work](../survey/hill_weissman.ipynb) | |
-# | 5 | Where does the tail begin? | [Choosing k](../survey/choosing_k.ipynb) | [Set&nbsp;8](set8_theory.ipynb) |
+# | 5 | Where does the tail begin? | [Choosing k](../survey/choosing_k.ipynb), [testing the fit](../practice/model_fit.ipynb) | [Set&nbsp;8](set8_theory.ipynb) |
 # | 6 | Can the bias be removed? | [Second-order tails](../cross_validated_tails/theory.ipynb), [the perturbed GPD](../perturbed_gpd/theory.ipynb) | [Set&nbsp;4](set4_second_order.ipynb) |
 # | 7 | What is a mean with no variance? | [The heavy-tailed mean](../heavy_tailed_mean/theory.ipynb) | [Set&nbsp;5](set5_means.ipynb) |
 # | 8 | What does smoothing buy? | [Kernels](../survey/kernels.ipynb), [transformations](../survey/transformations.ipynb), [the corrected cdf](../bias_corrected_cdf/theory.ipynb) | |
 # | 9 | Does a published result hold up, and how do we test one fairly? | [Champernowne quantiles](../champernowne_quantiles/theory.ipynb) and their [replication](../champernowne_quantiles/replication.ipynb), [Test your own estimator](../practice/own_estimator.ipynb) | [Set&nbsp;2](set2_smoothing.ipynb) |
 # | 10 | Which estimator works on real data? | [Which estimator?](../practice/comparison.ipynb), [real populations](../practice/real_data.ipynb), [the default](../practice/default.ipynb) | |
 # | 11 | What if the days are not alike? | [Volatility](../survey/volatility.ipynb), [portfolios](../survey/portfolios.ipynb), [clusters](../practice/clusters.ipynb) | [Set&nbsp;6](set6_capstone.ipynb) |
-# | 12 | What if the worst is hidden, and what do we tell the client? | [Policy limits](../practice/policy_limits.ipynb), [a report](../practice/report.ipynb), [the scoreboard](../findings/scoreboard.ipynb) | [Set&nbsp;7](set7_real_data.ipynb) |
+# | 12 | What if the worst is hidden, and what do we tell the client? | [Policy limits](../practice/policy_limits.ipynb), [chances, periods and prices](../practice/questions.ipynb), [a report](../practice/report.ipynb), [the scoreboard](../findings/scoreboard.ipynb) | [Set&nbsp;7](set7_real_data.ipynb) |
 #
 # A set's number is its name, and not its place in the term. For ten weeks on extremes alone, leave out weeks 8 and 9, and Set 2.
 # For a short course on the theory, take weeks 1 to 7.

@@ -49,6 +49,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     grid,
     laws,
@@ -911,7 +912,7 @@ wild = np.where(losses == losses.max(), factors * losses, losses)
 crossed = ht.fit_cross_validated(wild, k=wider).quantile(0.9999)
 plain = ht.weissman(wild, 0.9999, k=wider)
 for factor, a, b in zip(factors.flat, crossed, plain, strict=True):
-    print(f"Times {factor}: cross-validation {a:.3g}, Weissman {b:.3g}")
+    print(f"Times {factor}: cross-validation {amount(a, 3)}, Weissman {amount(b, 3)}")
 
 # %% tags=["remove-cell"]
 page.claim(np.isclose(crossed[1], crossed[0], rtol=1e-3), "The fit at first ignores the outlier")

@@ -49,6 +49,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     grid,
     laws,
@@ -604,7 +605,7 @@ losses = data.values
 early = losses[:sample_size]
 estimate = ht.harrell_davis(early, level)
 error = ht.harrell_davis_standard_error(early, level)
-print(f"quantile at {level:g}: {estimate:.3g}, standard error {error:.2g}")
+print(f"quantile at {level:g}: {amount(estimate, 3)}, standard error {amount(error, 2)}")
 
 # %% [markdown]
 # So the quantile is known to within about twice that error. Was smoothing wise here? We can check

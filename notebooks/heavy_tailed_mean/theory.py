@@ -51,6 +51,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     grid,
     laws,
@@ -1212,7 +1213,9 @@ page.need(gamma > 0, "the largest values are all tied")
 tail_mean = anchor * (1 - gamma * (limit / anchor) ** (1 - 1 / gamma)) / (1 - gamma)
 limited = (np.sort(losses)[:-count].sum() + count * tail_mean) / losses.size
 unlimited = quietly(ht.peng_mean, losses, count)
-print(f"Sample {losses.mean():.3g}, limited {limited:.3g}, unlimited {unlimited:.3g}")
+print(
+    f"Sample {amount(losses.mean(), 3)}, limited {amount(limited, 3)}, unlimited {amount(unlimited, 3)}"
+)
 
 # %% tags=["remove-cell"]
 beyond = integrate.quad(lambda s: np.exp(s - s / gamma), 0, np.log(limit / anchor))[0]

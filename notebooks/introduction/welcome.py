@@ -132,6 +132,7 @@ page.claim(errors["auto"] < 0.85 * errors["sample"], "The tail model has the sma
 # | A better quantile inside the sample | [Kernels](../survey/kernels) and [transformations](../survey/transformations); then [Champernowne](../champernowne_quantiles/theory), [Harrell-Davis](../harrell_davis/theory), [bootstrap weights](../bootstrap_weights/theory) and [the corrected cdf](../bias_corrected_cdf/theory) |
 # | To go beyond the largest value | [Thresholds](../survey/thresholds); then [second-order tails](../cross_validated_tails/theory), [the perturbed GPD](../perturbed_gpd/theory) and [the mean](../heavy_tailed_mean/theory) |
 # | A 100-year level, or capped claims | [Thresholds](../survey/thresholds); then [clusters and return periods](../practice/clusters), or [policy limits](../practice/policy_limits) |
+# | The chance or the return period of a given event, or the price of a layer | [How likely, how often, and at what price?](../practice/questions); then [whether the model fits](../practice/model_fit) |
 # | Market risk | [Changing volatility](../survey/volatility) and [portfolios](../survey/portfolios) |
 # | To check one of the papers | [The scoreboard](../findings/scoreboard) and [the errata](../findings/errata), which link to the evidence |
 # | To teach from it | [The instructor's page](../coursework/instructors) |

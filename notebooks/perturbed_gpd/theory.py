@@ -41,7 +41,7 @@ from scipy import optimize
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, laws, line
+from heavytail_lib.study import Page, amount, datasets, laws, line
 
 page = Page("perturbed_gpd/theory", globals(), paper="brodin2005")
 data = page_data(
@@ -52,7 +52,7 @@ data = page_data(
     unit="million kroner",
 )
 threshold = data.threshold(10, threshold)
-page.glue("threshold", f"{threshold:g}")
+page.glue("threshold", f"{amount(threshold, 6)}")
 rng = np.random.default_rng(seed)
 
 # %% [markdown]
@@ -325,7 +325,7 @@ criteria = {
 for method, criterion in criteria.items():
     plain = ht.fit_gpd(y, threshold=0, method=method)
     richer = ht.fit_perturbed_gpd(y, threshold=0, method=method)
-    print(f"{method}: GPD {criterion(plain):.5g}, perturbed {criterion(richer):.5g}")
+    print(f"{method}: GPD {amount(criterion(plain), 5)}, perturbed {amount(criterion(richer), 5)}")
 
 # %% tags=["remove-cell"]
 for method, criterion in criteria.items():

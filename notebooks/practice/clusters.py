@@ -48,6 +48,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     grid,
     line,
@@ -505,7 +506,7 @@ else:
 annual = ht.fit_gev(maxima)
 low, high = annual.quantile_interval(np.exp(-1 / period))
 print(
-    f"from {annual.maxima.size} maxima: {annual.quantile(np.exp(-1 / period)):.4g} ({low:.4g} to {high:.4g})"
+    f"from {annual.maxima.size} maxima: {amount(annual.quantile(np.exp(-1 / period)))} ({amount(low)} to {amount(high)})"
 )
 
 # %% tags=["remove-cell", "book-data"]

@@ -54,7 +54,17 @@ from scipy import stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, methods, simulate
+from heavytail_lib.study import (
+    Page,
+    amount,
+    datasets,
+    grid,
+    laws,
+    line,
+    mean_with_error,
+    methods,
+    simulate,
+)
 
 page = Page("practice/comparison", globals())
 data = page_data(
@@ -394,6 +404,7 @@ page.table(
 # | Fewer, and you have outside reason to expect a power law | `corrected_weissman`, which by default corrects only the index | Most real tails bend down, and then it is too high, even where the Pareto quantile plot looks straight |
 # | Only annual maxima | `fit_gev` | Few blocks |
 # | "The 100-year level" of a dated series | [`return_level`](clusters) | A trend, which no method here models |
+# | The chance or period of a given value; the price of a layer | [`exceedance_probability`, `return_period`, `layer_premium`](questions) | A small probability is known only roughly, and a layer needs a limit |
 # | Claims capped by policy limits | [`value_at_risk` with `censored=`](policy_limits) | Above a cap that all claims share, the answer is all extrapolation |
 # | Tomorrow's risk, from returns with calm and stormy spells | `forecast_risk` | The other methods give the long-run risk |
 # | A mean, or an expected shortfall | `expected_shortfall`; `reduced_bias_mean` | Neither exists if the tail index is 1 or more |
@@ -420,7 +431,9 @@ k, shift = data.count(200), abs(data.threshold(100))
 before = ht.weissman(losses, 0.999, k=k)
 after = ht.weissman(losses + shift, 0.999, k=k) - shift
 gpd = [ht.fit_gpd(losses + c, k=k).quantile(0.999) - c for c in (0, shift)]
-print(f"Weissman: {before:.3g}, then {after:.3g}. GPD: {gpd[0]:.3g}, then {gpd[1]:.3g}.")
+print(
+    f"Weissman: {amount(before, 3)}, then {amount(after, 3)}. GPD: {amount(gpd[0], 3)}, then {amount(gpd[1], 3)}."
+)
 
 # %% tags=["remove-cell"]
 page.claim(

@@ -40,7 +40,7 @@ import pandas as pd
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, simulate
+from heavytail_lib.study import Page, amount, datasets, grid, laws, line, mean_with_error, simulate
 
 page = Page("practice/model_fit", globals())
 data = page_data(
@@ -51,7 +51,7 @@ data = page_data(
     unit="million kroner",
 )
 losses, threshold = data.values, data.threshold(10, threshold)
-page.glue("threshold", f"{threshold:g}")
+page.glue("threshold", f"{amount(threshold, 6)}")
 
 # %% [markdown]
 # ## A distance that watches the tails
@@ -359,13 +359,13 @@ page.claim(np.isclose(sea_test.step, 0.01) and sea_test.pvalue > 0.2, "The sea l
 
 # %% tags=["hide-input"]
 tried = {}
-for cut in sorted({data.threshold(amount) for amount in (1, 2, 5, 10, 20)}):
+for cut in sorted({data.threshold(usual) for usual in (1, 2, 5, 10, 20)}):
     with warnings.catch_warnings(
         record=True, action="always", category=ht.HeavyTailWarning
     ) as said:
         each = ht.fit_gpd(losses, threshold=cut)
         result = each.goodness_of_fit(resamples=199, rng=seed)
-    tried[f"{cut:g}"] = {
+    tried[f"{amount(cut, 6)}"] = {
         "Excesses": f"{each.k:,}",
         "Shape": each.shape,
         "$A^2$": result.statistic,

@@ -44,6 +44,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     grid,
     laws,
@@ -62,8 +63,8 @@ data = page_data(
     unit="million kroner",
 )
 losses, n, top = data.values, data.values.size, data.count(100, k)
-amounts = [data.threshold(amount) for amount in (5, 10, 20, 50)]
-page.glue("amounts", ", ".join(f"{amount:.4g}" for amount in amounts))
+amounts = [data.threshold(limit) for limit in (5, 10, 20, 50)]
+page.glue("amounts", ", ".join(map(amount, amounts)))
 page.glue("k", top)
 page.glue("level", f"{level:g}")
 
@@ -111,7 +112,7 @@ page.figure(
 with warnings.catch_warnings(action="ignore"):  # the library warns of the ties at the limits
     full, ignored, dropped = (ht.weissman(x, level, k=top) for x in (losses, paid, paid[~censored]))
 print(
-    f"full losses {full:.4g}, limits ignored {ignored:.4g}, censored claims dropped {dropped:.4g}"
+    f"full losses {amount(full)}, limits ignored {amount(ignored)}, censored claims dropped {amount(dropped)}"
 )
 
 # %% tags=["remove-cell", "book-data"]
@@ -198,7 +199,9 @@ print(
 survival = np.cumprod(1 - seen / np.arange(n, 0, -1))
 repaired = anchor * (survival[-top - 1] / (1 - level)) ** index
 print(f"share above the anchor: counted {top / n:.4f}, Kaplan-Meier {survival[-top - 1]:.4f}")
-print(f"by hand {repaired:.5g}, library {ht.weissman(paid, level, k=top, censored=censored):.5g}")
+print(
+    f"by hand {amount(repaired, 5)}, library {amount(ht.weissman(paid, level, k=top, censored=censored), 5)}"
+)
 
 # %% tags=["remove-cell"]
 page.claim(np.isclose(index, library), "The censored Hill estimate is the library's")

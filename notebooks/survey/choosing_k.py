@@ -49,7 +49,7 @@ from scipy import stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, ratio_with_error, simulate
+from heavytail_lib.study import Page, amount, datasets, grid, laws, line, ratio_with_error, simulate
 
 page = Page("survey/choosing_k", globals())
 data = page_data(
@@ -390,7 +390,7 @@ def stable_k(x):
 chosen = {"Plug-in": second.k, "Bootstrap": by_library[0], "Stable": stable_k(losses)}
 for rule, k in chosen.items():
     index, quantile = ht.hill(losses, k), ht.weissman(losses, level, k=k)
-    print(f"{rule:9}  k {k:5}  index {index:.2f}  quantile at {level:g}: {quantile:.4g}")
+    print(f"{rule:9}  k {k:5}  index {index:.2f}  quantile at {level:g}: {amount(quantile)}")
 
 # %% tags=["hide-input"]
 page.need(positive.size > 5, "a Hill plot needs positive values")

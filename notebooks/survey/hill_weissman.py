@@ -48,6 +48,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     grid,
     laws,
@@ -474,7 +475,9 @@ for p in sorted({level, 0.999999}):
     estimate = ht.weissman(losses, p, k=k)
     d = (k + 1) / ((n + 1) * (1 - p))
     margin = np.exp(1.96 * index * np.sqrt((1 + np.log(d) ** 2) / k))
-    print(f"level {p:g}: {estimate:.5g}, from {estimate / margin:.5g} to {estimate * margin:.5g}")
+    print(
+        f"level {p:g}: {amount(estimate, 5)}, from {amount(estimate / margin, 5)} to {amount(estimate * margin, 5)}"
+    )
 
 # %% [markdown]
 # These allow for noise alone. Suppose that the bias is $b$ standard errors, where $b = \lambda/(\gamma(1 - \rho))$. The

@@ -50,6 +50,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     grid,
     laws,
@@ -98,7 +99,7 @@ phi, Phi = stats.norm.pdf, stats.norm.cdf
 library = ht.kernel_density(eruptions, minutes, bandwidth=bandwidth)
 by_hand = np.array([phi((x - eruptions) / bandwidth).mean() / bandwidth for x in minutes])
 print(
-    f"highest point at h = {bandwidth:g}: by hand {by_hand.max():.4g}, library {library.max():.4g}"
+    f"highest point at h = {amount(bandwidth, 6)}: by hand {amount(by_hand.max())}, library {amount(library.max())}"
 )
 
 # %% [markdown]
@@ -115,7 +116,7 @@ for ax, h in zip(axes, bandwidth * np.array([2 / 15, 1, 16 / 3]), strict=True):
         minutes, ht.kernel_density(eruptions, minutes, bandwidth=h, kernel=kernel), **line("kernel")
     )
     ax.plot(eruptions, 0 * eruptions, **line("sample", linestyle="", marker="|", alpha=0.4))
-    ax.set(title=f"$h$ = {h:.3g}", xlabel=data.label(), xlim=minutes[[0, -1]])
+    ax.set(title=f"$h$ = {amount(h, 3)}", xlabel=data.label(), xlim=minutes[[0, -1]])
 axes[0].set_ylabel("density")
 page.figure(
     fig,
@@ -448,7 +449,7 @@ library = ht.isj_bandwidth(few)
 gaps = [returned(h, few) - h for h in (0.9 * library, 1.1 * library)]
 page.need(gaps[0] * gaps[1] < 0, "the rule has no fixed point here, as happens with many ties")
 fixed_point = optimize.brentq(lambda h: returned(h, few) - h, 0.9 * library, 1.1 * library)
-print(f"by hand {fixed_point:.4g}, library {library:.4g}")
+print(f"by hand {amount(fixed_point)}, library {amount(library)}")
 
 # %% tags=["remove-cell"]
 page.claim(round(((6 * np.sqrt(2) - 3) / 7) ** 0.2, 3) == 0.952, "The constant of (48)")
@@ -1011,7 +1012,9 @@ h = eruptions.std() / 2
 wide = np.arange(eruptions.min() - 9 * h, eruptions.max() + 9 * h, h / 4)
 density = ht.kernel_density(eruptions, wide, bandwidth=h)
 variance = integrate.trapezoid((wide - eruptions.mean()) ** 2 * density, wide)
-print(f"estimate {variance:.5g}, sample {eruptions.var():.5g}, h squared {h**2:.5g}")
+print(
+    f"estimate {amount(variance, 5)}, sample {amount(eruptions.var(), 5)}, h squared {amount(h**2, 5)}"
+)
 
 # %% tags=["remove-cell"]
 page.claim(np.isclose(variance, eruptions.var() + h**2), "Smoothing adds h squared to the variance")
@@ -1041,7 +1044,7 @@ page.claim(np.isclose(variance, eruptions.var() + h**2), "Smoothing adds h squar
 # %%
 print(f"{losses.size - np.unique(losses).size} values repeat an earlier one")
 chosen = {name: rule(losses) for name, rule in rules.items()}
-print(", ".join(f"{name} {h:.3g}" for name, h in chosen.items()))
+print(", ".join(f"{name} {amount(h, 3)}" for name, h in chosen.items()))
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(

@@ -45,7 +45,7 @@ from scipy import optimize, stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, diagnostics, grid, laws, line, simulate
+from heavytail_lib.study import Page, amount, datasets, diagnostics, grid, laws, line, simulate
 
 page = Page("survey/maxima", globals(), paper="survey")
 data = page_data(
@@ -242,7 +242,7 @@ page.figure(
 # %%
 sea = ht.block_maxima(data.values, block_size)
 fit = ht.fit_gev(sea)
-print(f"location {fit.location:.4g}, scale {fit.scale:.3g}, shape {fit.shape:.3f}")
+print(f"location {amount(fit.location)}, scale {amount(fit.scale, 3)}, shape {fit.shape:.3f}")
 
 # %% [markdown]
 # The location $\mu$ is a typical maximum, and the scale $\sigma$ says how much maxima vary. There
@@ -260,7 +260,7 @@ def log_likelihood(shape, scale, location):
 
 start = [0.1, sea.std(), sea.min() + sea.std()]
 by_hand = optimize.fmin(lambda v: -log_likelihood(*v), start, xtol=1e-6, disp=False)
-print("location {2:.4g}, scale {1:.3g}, shape {0:.3f}".format(*by_hand))
+print(f"location {amount(by_hand[2])}, scale {amount(by_hand[1], 3)}, shape {by_hand[0]:.3f}")
 
 # %% [markdown]
 # The optimiser finds the same point, given a good start. The library needs none. It also guards a
@@ -289,7 +289,7 @@ print("location {2:.4g}, scale {1:.3g}, shape {0:.3f}".format(*by_hand))
 periods = np.unique([p for p in (10, 100) if p < period] + [period])
 heights = fit.return_level(periods)
 low, high = fit.quantile_interval(1 - 1 / periods)
-print(f"{period:,} blocks: {heights[-1]:.4g}, from {low[-1]:.4g} to {high[-1]:.4g}")
+print(f"{period:,} blocks: {amount(heights[-1])}, from {amount(low[-1])} to {amount(high[-1])}")
 
 # %% [markdown]
 # That is the return level for our longest period, and the table adds shorter ones. To check the fit
@@ -443,7 +443,7 @@ page.claim(shapes[0] < shapes[1] < shapes[2] < -0.02, "Normal maxima near the li
 # %%
 yearly = 0.95 ** (1 / 50)
 print(f"chance {1 - 0.99**50:.0%}")
-print(f"period {1 / (1 - yearly):.0f} years, wall {fit.quantile(yearly):.3g}")
+print(f"period {1 / (1 - yearly):.0f} years, wall {amount(fit.quantile(yearly), 3)}")
 
 # %% tags=["remove-cell"]
 page.claim(900 < 1 / (1 - yearly) < 1000, "The design period is nearly a thousand years")

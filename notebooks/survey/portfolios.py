@@ -43,7 +43,7 @@ from scipy import stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, simulate
+from heavytail_lib.study import Page, amount, datasets, grid, laws, line, mean_with_error, simulate
 
 page = Page("survey/portfolios", globals(), paper="survey")
 prices = datasets.load("datasets", "EuStockMarkets")[["DAX", "FTSE"]].to_numpy()
@@ -96,7 +96,7 @@ for ax, points, title in zip(
 axes[0].set_ylabel(data.label(second))
 page.figure(
     fig,
-    f"Beyond the dashed line, an equal split of the two loses more than {crash:g}. Both axes show losses.",
+    f"Beyond the dashed line, an equal split of the two loses more than {amount(crash, 6)}. Both axes show losses.",
     lesson="The normal law has the right correlation, but almost never goes there.",
     alt="Two scatter plots. Only the observed one has several points far out in the corner of joint losses.",
 )
@@ -218,7 +218,7 @@ shares = np.linspace(0, 1, 21)
 weights = np.array([shares] + [(1 - shares) / (d - 1)] * (d - 1))  # the others share alike
 smoothed = ht.sample_expected_shortfall(draws @ weights, level, axis=0)
 print(
-    f"ES with none, half and all in the first: {smoothed[0]:.3g}, {smoothed[10]:.3g}, {smoothed[20]:.3g}"
+    f"ES with none, half and all in the first: {amount(smoothed[0], 3)}, {amount(smoothed[10], 3)}, {amount(smoothed[20], 3)}"
 )
 
 # %% [markdown]
@@ -446,7 +446,7 @@ page.claim(abs(ratios[0] - 1) < 0.1 and ratios[2] > 1.2, "Wrong margins matter o
 
 # %%
 inflated = margins[0].ppf(stats.norm.cdf(stats.norm.ppf(0.999) / a))
-print(f"{margins[0].ppf(0.999):.3g} would become {inflated:.3g}")
+print(f"{amount(margins[0].ppf(0.999), 3)} would become {amount(inflated, 3)}")
 
 # %% [markdown]
 # ```{solution-end}

@@ -52,7 +52,16 @@ from scipy import integrate, optimize, stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, quantile_with_error, simulate
+from heavytail_lib.study import (
+    Page,
+    amount,
+    datasets,
+    grid,
+    laws,
+    line,
+    quantile_with_error,
+    simulate,
+)
 
 page = Page("survey/risk_measures", globals(), paper="survey")
 data = page_data(
@@ -73,7 +82,9 @@ data = page_data(
 # %%
 losses = data.values
 normal = stats.norm(losses.mean(), losses.std())
-print(f"median {np.median(losses):.3g}, mean {losses.mean():.3g}, largest {losses.max():.3g}")
+print(
+    f"median {amount(np.median(losses), 3)}, mean {amount(losses.mean(), 3)}, largest {amount(losses.max(), 3)}"
+)
 
 # %% [markdown] tags=["book-data"]
 # The mean is about twice the median, and the largest loss is over a hundred times it. A normal law
@@ -172,7 +183,9 @@ page.claim(
 
 # %%
 by_hand = np.sort(losses)[int(n * level)]
-print(f"level {level:g}: by hand {by_hand:.4g}, library {ht.sample_quantile(losses, level):.4g}")
+print(
+    f"level {level:g}: by hand {amount(by_hand)}, library {amount(ht.sample_quantile(losses, level))}"
+)
 
 # %% [markdown]
 # The library does just the same. Note that the value at risk is blind to everything beyond it.

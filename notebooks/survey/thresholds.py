@@ -50,6 +50,7 @@ import heavytail_lib as ht
 from heavytail_lib.app import page_data
 from heavytail_lib.study import (
     Page,
+    amount,
     datasets,
     diagnostics,
     grid,
@@ -70,7 +71,7 @@ data = page_data(
 )
 losses, n = data.values, data.values.size
 threshold, k = data.threshold(10, threshold), data.count(109, k)
-page.glue("threshold", f"{threshold:g}")
+page.glue("threshold", f"{amount(threshold, 6)}")
 page.glue("level", f"{level:g}")
 
 # %% tags=["remove-cell", "book-data"]
@@ -186,7 +187,7 @@ left.set(xlabel=data.label("threshold"), ylabel=data.label("mean excess"))
 right.set_xlabel("number of exceedances $k$")
 page.figure(
     fig,
-    f"Two plots of {data.name}. Dotted lines mark the threshold of {threshold:g}.",
+    f"Two plots of {data.name}. Dotted lines mark the threshold of {amount(threshold, 6)}.",
     lesson="The mean excess rises along a line, the mark of a heavy tail. The fitted shape moves little beside its 95% band.",
     alt="Left, mean excess points rising roughly linearly. Right, shape estimates that wander within a band that narrows as k grows.",
 )
@@ -271,8 +272,8 @@ def shape_at(theta):
 
 ends = -0.999 / excesses.max(), 100 / np.median(excesses)
 theta = optimize.fminbound(lambda t: np.log(shape_at(t) / t) + shape_at(t), *ends, xtol=0)
-print(f"by hand: shape {shape_at(theta):.4f}, scale {shape_at(theta) / theta:.5g}")
-print(f"library: shape {fit.shape:.4f}, scale {fit.scale:.5g}")
+print(f"by hand: shape {shape_at(theta):.4f}, scale {amount(shape_at(theta) / theta, 5)}")
+print(f"library: shape {fit.shape:.4f}, scale {amount(fit.scale, 5)}")
 
 # %% [markdown]
 # The two fits agree. As for the GEV, the likelihood is unbounded below $\gamma = -1$. The library
@@ -302,7 +303,7 @@ def moment_shape(y):
 
 
 shape = moment_shape(excesses)
-print(f"by moments: shape {shape:.4f}, scale {excesses.mean() * (1 - shape):.5g}")
+print(f"by moments: shape {shape:.4f}, scale {amount(excesses.mean() * (1 - shape), 5)}")
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # That is well below the likelihood's shape, and the formula shows why.
@@ -474,7 +475,8 @@ page.claim(
 large = max(data.threshold(100), threshold)
 answers = {
     "Tail index": (fit.shape, *fit.shape_interval()),
-    f"Values above {large:g}, per 1,000": 1000 * np.r_[fit.sf(large), fit.sf_interval(large)],
+    f"Values above {amount(large, 6)}, per 1,000": 1000
+    * np.r_[fit.sf(large), fit.sf_interval(large)],
 }
 for p in sorted({0.99, level} if fit.k > n / 100 else {level}):
     answers[f"VaR at {p:g}"] = fit.quantile(p), *fit.quantile_interval(p)
@@ -483,7 +485,7 @@ answers[f"ES at {level:g}"] = fit.expected_shortfall(level), *fit.expected_short
 # %% tags=["hide-input"]
 page.table(
     pd.DataFrame(answers, index=["Estimate", "Low", "High"]).T,
-    f"The tail of {data.name} above {threshold:g}, with 95% intervals.",
+    f"The tail of {data.name} above {amount(threshold, 6)}, with 95% intervals.",
 )
 
 # %% tags=["hide-input"]
@@ -520,7 +522,7 @@ page.claim(
 # {glue:text}`claims_a_year` claims. The reinsurer should expect to pay once in {glue:text}`wait`
 # years, but anything from {glue:text}`wait_short` to {glue:text}`wait_long` years fits the data.
 # The shortfall is known only to a factor of about ten, because $1/(1-\gamma)$ magnifies every doubt
-# about $\gamma$.
+# about $\gamma$. [A later page](../practice/questions.ipynb) puts a price on the reinsurer's cover.
 
 # %% [markdown]
 # ## The Hill estimator
@@ -838,7 +840,10 @@ page.claim(
 fits = [ht.fit_gpd(losses, threshold=data.threshold(u)) for u in (3, 5, 10, 20)]
 choices = np.array([each.quantile(level) for each in fits])
 low, high = fit.quantile_interval(level)
-print(*(f"{choice:.3g}" for choice in choices), f"against ({low:.3g}, {high:.3g})")
+print(
+    *(f"{amount(choice, 3)}" for choice in choices),
+    f"against ({amount(low, 3)}, {amount(high, 3)})",
+)
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
@@ -868,7 +873,7 @@ page.claim(
 # %%
 for shift in (0, 5 * abs(threshold)):
     hill, gpd = ht.hill(losses + shift, k), ht.fit_gpd(losses + shift, k=k).shape
-    print(f"shift {shift:g}: Hill {hill:.3f}, GPD {gpd:.3f}")
+    print(f"shift {amount(shift, 6)}: Hill {hill:.3f}, GPD {gpd:.3f}")
 
 # %% tags=["remove-cell"]
 page.claim(

@@ -44,7 +44,7 @@ from scipy import stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, grid, laws, line, mean_with_error, simulate
+from heavytail_lib.study import Page, amount, datasets, grid, laws, line, mean_with_error, simulate
 
 page = Page("survey/transformations", globals(), paper="survey")
 data = page_data(
@@ -83,7 +83,8 @@ origin = (0 if data.own else 1) if origin is None else origin
 # %%
 excess = data.values - origin
 page.need(
-    excess >= 0, f"these maps need values of at least the origin, {origin:g}; set origin lower"
+    excess >= 0,
+    f"these maps need values of at least the origin, {amount(origin, 6)}; set origin lower",
 )
 x = excess[excess > 0]
 page.need(x.size > 1, "these maps need values above the origin")
@@ -91,7 +92,7 @@ shift = float(f"{np.median(x) / 8:.1g}")
 at = np.geomspace(shift / 5, 2 * x.max(), 1500)
 logs, log_points = np.log(excess + shift), np.log(at + shift)
 on_log_scale = ht.kernel_density(logs, log_points, bandwidth=bandwidth) / (at + shift)
-print(f"shift {shift:g}; area under the estimate {np.trapezoid(on_log_scale, at):.2f}")
+print(f"shift {amount(shift, 6)}; area under the estimate {np.trapezoid(on_log_scale, at):.2f}")
 
 # %% [markdown]
 # The area is near 1, as it should be. What is missing lies below the first point of the grid.
@@ -106,7 +107,7 @@ ax.loglog(
 ax.loglog(
     at, on_log_scale, **line("shifted power", label=rf"$T(x) = \ln(x + {shift:g})$", linewidth=2)
 )
-ax.set(xlabel=data.label(f"excess over {origin:g}"), ylabel="density")
+ax.set(xlabel=data.label(f"excess over {amount(origin, 6)}"), ylabel="density")
 ax.set_ylim(1e-7 * on_log_scale.max(), 3 * on_log_scale.max())
 ax.legend()
 page.figure(
@@ -349,8 +350,10 @@ for name, fit in fits.items():
     ax.loglog(far, fit.sf(far), **line(name))
 u = data.threshold(10) - origin
 gpd = ht.fit_gpd(excess, threshold=u)
-ax.loglog(far[far > u], gpd.sf(far[far > u]), **line("GPD", label=f"GPD above {u:g}"))
-ax.set(xlabel=data.label(f"excess $x$ over {origin:g}"), ylabel="probability of exceeding $x$")
+ax.loglog(far[far > u], gpd.sf(far[far > u]), **line("GPD", label=f"GPD above {amount(u, 6)}"))
+ax.set(
+    xlabel=data.label(f"excess $x$ over {amount(origin, 6)}"), ylabel="probability of exceeding $x$"
+)
 ax.set_ylim(0.02 / excess.size, 0.4)
 ax.legend()
 page.figure(
@@ -588,7 +591,7 @@ raw = {
     for name in ["Champernowne", "shifted power"]
 }
 for name, value in raw.items():
-    print(f"{name}: {origin + fits[name].quantile(level):.3g} becomes {value:.3g}")
+    print(f"{name}: {amount(origin + fits[name].quantile(level), 3)} becomes {amount(value, 3)}")
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(

@@ -44,7 +44,7 @@ from scipy import stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
-from heavytail_lib.study import Page, datasets, diagnostics, line
+from heavytail_lib.study import Page, amount, datasets, diagnostics, line
 
 page = Page("survey/volatility", globals(), paper="survey")
 data = page_data(
@@ -207,7 +207,9 @@ page.claim(shocks.max() > stats.norm.ppf(chances[0]), "The shocks are heavier th
 # %%
 by_hand = mu + np.sqrt(variance[-1]) * tail.quantile(level)
 dynamic = ht.forecast_risk(losses, levels, window=window, refit_every=refit_every)
-print(f"first forecast: by hand {by_hand:.4g}, library {dynamic.value_at_risk[0, main]:.4g}")
+print(
+    f"first forecast: by hand {amount(by_hand)}, library {amount(dynamic.value_at_risk[0, main])}"
+)
 
 # %% [markdown]
 # The first forecast is the one that we made by hand. Here are all of them.
@@ -229,8 +231,8 @@ worst = dynamic.losses.argmax() + window
 start = (worst - window) // refit_every * refit_every  # keeps the same dates of refitting
 eve = ht.forecast_risk(losses[start:worst], level, window=window, refit_every=refit_every)
 in_full = dynamic.value_at_risk[worst - window, main]
-print(f"on the eve {eve.next_value_at_risk:.4g}, in the full run {in_full:.4g}")
-print(f"the loss was {losses[worst]:.3g}")
+print(f"on the eve {amount(eve.next_value_at_risk)}, in the full run {amount(in_full)}")
+print(f"the loss was {amount(losses[worst], 3)}")
 
 # %% [markdown] tags=["book-settings"]
 # The forecasts agree, and neither saw the crash coming. A filter reacts to trouble; it does not
