@@ -12,8 +12,7 @@ from .._checks import Array
 from .._warnings import Doubts, WildValueWarning
 from ..quantiles import sample_rank
 from ..tails import ANCHOR_RANK, DRAWS, AveragedTail, TailDraws, tail_bands, tail_constants
-from ._cautions import FAR, NO_MEAN
-from ._survival_curve import HEAVIEST_BEYOND, SurvivalCurve, median_curve
+from ._survival_curve import HEAVIEST_BEYOND
 
 # The tails that fool the posterior are heavier than they look. These multiply each end's score.
 LOW_REACH, HIGH_REACH = 0.85, 1.15
@@ -24,7 +23,7 @@ _ROUNDED = 5  # a value that so many share is one that others were rounded to
 _WILD_ABOVE, _WILD_SHARE = 0.01, 0.9  # a wild maximum passes this share of the 1-in-100n quantiles
 _WILD_SPANS = 10  # or lies this many times as far above the anchor as it was drawn in to
 
-_SCORES = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
+SCORES = special.ndtri((np.arange(DRAWS) + 0.5) / DRAWS)
 _INNER = DRAWS // 32  # past the outermost draw, an end moves at the rate from this one to it
 
 Triple = tuple[float, float, float]
@@ -53,7 +52,6 @@ def default_constants() -> dict[str, object]:
         "MOST_MISSES": MOST_MISSES,
         "CONTRADICTION": CONTRADICTION,
         "MODELLED_IN_MEAN": MODELLED_IN_MEAN,
-        "FAR": FAR,
         "HEAVIEST_BEYOND": HEAVIEST_BEYOND,
     }
 
@@ -80,7 +78,7 @@ def count_interval(
 
 
 class Automatic:
-    """The quantiles, probabilities and means of one sample in ascending order.
+    """The quantiles and probabilities of one sample in ascending order.
 
     ``doubts`` gathers what the fitted tail gives cause to warn of.
     """
@@ -121,24 +119,11 @@ class Automatic:
 
     def value_at_risk(self, level: float) -> Triple:
         if level <= self.handover:
-            return self._sample(level), *self._sample_interval(level)
-        estimate, *ends = self._summary(self.draws.quantile(self._above(level)))
+            return self.sample_quantile(level), *self._sample_interval(level)
+        estimate, *ends = self.summary(self.draws.quantile(self.count_above(level)))
         low, high, floor, ceiling = self._checked(level, *ends)
-        estimate = min(max(estimate, floor, self._sample(self.handover)), ceiling, self.cap)
+        estimate = min(max(estimate, floor, self.sample_quantile(self.handover)), ceiling, self.cap)
         low = self._rounded_down(max(low, self.ordered[0]))
-        return estimate, min(low, estimate), max(high, estimate)
-
-    def expected_shortfall(self, level: float) -> Triple:
-        above = self._above(level)
-        inside = level <= self.mean_handover
-        _, *ends = self._summary(
-            self._shortfalls_inside(level) if inside else self.draws.shortfall(above)
-        )
-        curve = self._curve(above)
-        start = self._sample(level) if level <= self.handover else curve.value_at(1 - level)
-        mean = start + self._area(curve, start, np.inf) / (1 - level)
-        estimate, low, high = np.maximum([mean, *ends], self.value_at_risk(level))
-        estimate = min(estimate, self.cap)
         return estimate, min(low, estimate), max(high, estimate)
 
     def share(self, value: float) -> float:
@@ -146,52 +131,18 @@ class Automatic:
         if value < self.join:
             return self._sample_share(value)
         share = np.sort(self._drawn_shares(value))[DRAWS // 2]
-        return float(self._overruled(value, share)) if value < self.cap else 0.0
+        return float(self.overruled(value, share)) if value < self.cap else 0.0
 
     def probability(self, value: float) -> Triple:
         estimate, (low, high) = self.share(value), self._share_ends(value)
         return estimate, min(low, estimate), max(high, estimate)
 
-    def layer(self, retention: float, width: float) -> Triple:
-        """Return the mean loss to a layer: the area under `share`."""
-        end = retention + width
-        start = end if end < self.join else min(max(retention, self.draws.anchor), end)
-        estimate, error = self._sample_area(retention, start)
-        reach = error * special.ndtri((1 + self.confidence_level) / 2)
-        low, high = estimate - reach, estimate + reach
-        if end >= self.join:
-            above = (self.n + 0.5) * self.share(retention) if retention > self.join else 1
-            estimate = self._area(self._curve(above), retention, end)
-        if start < end:  # a sample that is high in its body is high in its tail too
-            low, high = np.add((low, high), self._area_ends(start, end))
-        return estimate, min(max(low, 0), estimate), max(min(high, width), estimate)
-
     @cached_property
     def join(self) -> float:
         """Return the value at which the fitted tail takes over from the data."""
-        return self._sample(self.handover)
+        return self.sample_quantile(self.handover)
 
-    def _curve(self, above: float) -> SurvivalCurve:
-        """Return the estimated shares from the join up, for a mean beyond this count."""
-        values, counts = median_curve(self.draws, self._above(self.handover), min(above, 1) / FAR)
-        # The order statistics' bounds step at each large value, so it has a point on either side.
-        # Wild values are left out, and set no lower bound, or they would rule the mean.
-        tame = self.tail.bands.top[0] if self.tail.bands.top[0] < self.largest else np.inf
-        steps = self.ordered[-ANCHOR_RANK:].clip(max=tame)
-        points = np.unique(np.r_[values, steps, np.nextafter(steps, -np.inf)].clip(self.join))
-        modelled = np.exp(np.interp(points, values, np.log(counts / (self.n + 0.5))))
-        shares = self._overruled(points, modelled)
-        return SurvivalCurve(points, np.where(points < tame, shares, np.minimum(shares, modelled)))
-
-    def _area(self, curve: SurvivalCurve, start: float, end: float) -> float:
-        """Return the area under the estimated share above, which is the sample's up to the join."""
-        end = max(min(end, self.cap), start)
-        if end == np.inf and self.draws.without_mean >= NO_MEAN:
-            return np.inf
-        inside = self._sample_area(start, min(end, self.join))[0] if start < self.join else 0
-        return inside + curve.area(start, end)
-
-    def _overruled(self, values: ArrayLike, shares: ArrayLike) -> Array:
+    def overruled(self, values: ArrayLike, shares: ArrayLike) -> Array:
         """Return shares within the bounds that `value_at_risk` keeps to."""
         least, most = self._contradicted(values)
         least = np.where(np.less(values, self._highest_floor), least, 0)
@@ -208,21 +159,13 @@ class Automatic:
         counted = self._share_interval(min(value, self.join), self.confidence_level)
         if value < self.join:
             return float(counted[0]), float(counted[1])
-        _, low, high = self._summary(self._drawn_shares(value))
-        least, most = map(float, self._counted(value))
+        _, low, high = self.summary(self._drawn_shares(value))
+        least, most = map(float, self.counted(value))
         high = max(high, most) if value <= self.largest else high
         # Neither end may rise above what it was at the join.
         return max(min(low, least, float(counted[0])), 0), min(high, float(counted[1]))
 
-    def _area_ends(self, start: float, end: float) -> tuple[float, float]:
-        """Return the ends for an area from the anchor up, as the counts widen them."""
-        _, low, high = self._summary(self.draws.area(start, end) / (self.n + 0.5))
-        steps = np.append(start, self.ordered[-ANCHOR_RANK:].clip(start, end))
-        least, most = self._counted(steps)
-        lengths = np.diff(steps, append=end)
-        return min(low, float(least @ lengths)), max(high, float(most[:-1] @ lengths[:-1]))
-
-    def _counted(self, values: ArrayLike) -> tuple[Array, Array]:
+    def counted(self, values: ArrayLike) -> tuple[Array, Array]:
         """Return bounds that seldom miss. From the largest value on, they are those just below."""
         within = np.minimum(values, np.nextafter(self.largest, -np.inf))
         rank = self.n - self.ordered.searchsorted(within, side="right") + 0.5  # as in `_checked`
@@ -243,10 +186,10 @@ class Automatic:
         rounded = first > 0 and stop - first >= _ROUNDED
         return value if rounded and end - value <= (value - self.ordered[first - 1]) / 2 else end
 
-    def _above(self, level: float) -> float:
+    def count_above(self, level: float) -> float:
         return (self.n + 0.5) * (1 - level)
 
-    def _sample(self, level: float) -> float:
+    def sample_quantile(self, level: float) -> float:
         return float(self.ordered[sample_rank(self.n, np.asarray(level))])
 
     def _sample_interval(self, level: float) -> tuple[float, float]:
@@ -255,7 +198,7 @@ class Automatic:
     def _checked(self, level: float, low: float, high: float) -> tuple[float, float, float, float]:
         """Return the ends as the order statistics widen them, and their bounds on the estimate."""
         # The count above a high quantile is nearly Poisson, which gives ranks between whole ones.
-        lower, upper = special.gdtrib(1, [self._miss, 1 - self._miss], self._above(level))
+        lower, upper = special.gdtrib(1, [self._miss, 1 - self._miss], self.count_above(level))
         top = self.tail.bands.top
         ranks, recorded = np.arange(1, top.size + 1), self.ordered[: -top.size - 1 : -1]
         most = np.interp(upper, ranks, np.maximum(top, np.minimum(recorded, recorded[1])))
@@ -272,15 +215,7 @@ class Automatic:
         """Return the most that a lower bound can be, since a lone wild maximum has no say."""
         return max(self.tail.bands.top[0], self.ordered[-2])
 
-    def _shortfalls_inside(self, level: float) -> Array:
-        """Average the data up to the handover, and add each tail's mean excess beyond it."""
-        start, end = self._sample(level), self._sample(self.mean_handover)
-        area, error = self._sample_area(start, end)
-        excess = np.sort(self.draws.shortfall(self._above(self.mean_handover))) - end
-        # A sample that is high in the layer is high in its tail too, so their errors go together.
-        return start + (area + _SCORES * error + excess * (1 - self.mean_handover)) / (1 - level)
-
-    def _sample_area(self, start: float, end: float) -> tuple[float, float]:
+    def sample_area(self, start: float, end: float) -> tuple[float, float]:
         """Return the sample's mean loss to the layer between two values, and its error."""
         layer = np.minimum(self.ordered[self.ordered.searchsorted(start) :], end) - start
         # Lest the squares overflow, the spread is taken in units of the layer's height.
@@ -288,7 +223,7 @@ class Automatic:
         squares = ((layer / height) ** 2).sum() - (layer.sum() / height) ** 2 / self.n
         return layer.sum() / self.n, height * np.sqrt(max(squares, 0)) / self.n
 
-    def _summary(self, values: Array) -> Triple:
+    def summary(self, values: Array) -> Triple:
         """Return the median of the draws, and the ends of their interval."""
         values, score = np.sort(values), special.ndtri((1 + self.confidence_level) / 2)
         low, high = (
@@ -300,7 +235,7 @@ class Automatic:
 
 def _upper_end(values: Array, score: float) -> float:
     """Return the draw at a normal score, or a straight continuation of the largest ones."""
-    if score <= _SCORES[-1] or np.isinf(values[-1]):
-        return values[min(_SCORES.searchsorted(score), DRAWS - 1)]
-    rate = (values[-1] - values[-_INNER]) / (_SCORES[-1] - _SCORES[-_INNER])
-    return values[-1] + rate * (score - _SCORES[-1])
+    if score <= SCORES[-1] or np.isinf(values[-1]):
+        return values[min(SCORES.searchsorted(score), DRAWS - 1)]
+    rate = (values[-1] - values[-_INNER]) / (SCORES[-1] - SCORES[-_INNER])
+    return values[-1] + rate * (score - SCORES[-1])

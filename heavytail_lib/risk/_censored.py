@@ -47,7 +47,7 @@ class CensoredAutomatic(Automatic):
     def tail(self) -> AveragedTail:
         return AveragedTail(tail_bands(self.ordered, self.law))
 
-    def _sample(self, level: float) -> float:
+    def sample_quantile(self, level: float) -> float:
         return self.law.quantile(level)
 
     def _sample_interval(self, level: float) -> tuple[float, float]:
@@ -72,7 +72,7 @@ class CensoredAutomatic(Automatic):
         least = count_interval(self.recorded, values, CONTRADICTION)[0]
         return least, self._share_interval(values, CONTRADICTION)[1]
 
-    def _counted(self, values: ArrayLike) -> tuple[Array, Array]:
+    def counted(self, values: ArrayLike) -> tuple[Array, Array]:
         within = np.minimum(values, np.nextafter(self.largest, -np.inf))
         return self._share_interval(within, 1 - 2 * self._miss)
 
@@ -82,7 +82,7 @@ class CensoredAutomatic(Automatic):
     def _share_interval(self, values: ArrayLike, confidence_level: float) -> tuple[Array, Array]:
         return self.law.share_interval(values, special.ndtri((1 + confidence_level) / 2))
 
-    def _sample_area(self, start: float, end: float) -> tuple[float, float]:
+    def sample_area(self, start: float, end: float) -> tuple[float, float]:
         return self.law.layer(start, end)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._checks import LAST_AXIS, Array, Seed, as_floats, as_values, check_choice, unwrap
 from .._warnings import Doubts, held_back
 from . import _cautions
+from ._automatic_means import layer
 from ._batch import Batch, Cells, Ordered
 from ._estimate import LAYER, PROBABILITY, Question, RiskEstimate, announce
 from ._named_methods import resampled_ends
@@ -117,9 +118,10 @@ def layer_premium(
     The mean is over all claims, most of which bring nothing. Multiply it by the claims in a year
     for the yearly *pure premium*, which has no expenses, profit or reinstatements in it.
 
-    The estimate is the area under that of `exceedance_probability`. Far beyond the data the
-    default holds the tail index down, as for `expected_shortfall`. A layer of finite width always
-    has a finite price and interval. One with no limit may have neither.
+    The estimate is the area under that of `exceedance_probability`. A layer of finite width always
+    has a finite price and interval. One with no limit may have neither. For that, the default holds
+    a very heavy tail down as it does for `expected_shortfall`, and it prices no limited layer above
+    the unlimited one. So on such a tail, layers far beyond the data add up only roughly.
 
     Parameters
     ----------
@@ -233,7 +235,7 @@ class _Request:
     def automatic(self, sample: Ordered) -> tuple[Cells, Doubts]:
         auto = sample.automatic(self.confidence)
         estimate: Callable[..., tuple[float, ...]] = (
-            auto.layer if self.of_layers else auto.probability
+            partial(layer, auto) if self.of_layers else auto.probability
         )
         counted = "auto: sample mean" if self.of_layers else "auto: sample share"
         cells = [

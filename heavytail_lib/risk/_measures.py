@@ -1,13 +1,16 @@
 """Value at risk and expected shortfall, with intervals."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import LAST_AXIS, Array, Seed, as_levels, check_choice, unwrap
 from .._warnings import Doubts, InfiniteMeanWarning, held_back
-from . import _cautions
+from . import _automatic_means, _cautions
+from ._automatic import Triple
 from ._batch import Batch, Cells, Ordered
 from ._censored import weissman_table
 from ._estimate import QUANTILE, SHORTFALL, Question, RiskEstimate, announce, answered, doubts_of
@@ -141,12 +144,12 @@ def expected_shortfall(
 
     It is never below `value_at_risk` by the same method, and the default's rises with the level.
 
-    The default integrates its own value at risk. It follows that curve to events 10 times as rare
-    as one in the whole sample, or as 1 - p if that is rarer. From there on it holds the tail index
-    to at most 1/2. Otherwise an index just under 1, which no sample can confirm so far out, would
-    multiply the estimate without limit. So for a true index between 1/2 and 1 the estimate tends to
-    be low. The interval has no such limit, and has no upper end if an index of 1 is plausible; the
-    result's ``notes`` then say so. If the estimated index is 1 or more, the estimate is infinite.
+    The default integrates its own value at risk. Beyond the rarity of the largest value, or beyond
+    the level if that is rarer, it holds the tail index to at most 0.7. Otherwise an index just
+    under 1, which no sample can confirm so far out, would multiply the estimate without limit. On a
+    very heavy tail the estimate tends to be low. The interval is not held down, and has no upper
+    end if an index of 1 is plausible; the result's ``notes`` then say so. If the estimated index is
+    1 or more, the estimate is infinite.
 
     The methods inside the sample all give `sample_expected_shortfall`, with a bootstrap interval
     that is too low on heavy tails.
@@ -250,7 +253,10 @@ class _Request:
 
     def _automatic(self, sample: Ordered) -> tuple[Cells, Doubts]:
         auto, counted = sample.automatic(self.confidence), ("auto: sample quantile", None)
-        estimate = {VAR: auto.value_at_risk, ES: auto.expected_shortfall}
+        estimate: dict[int, Callable[[float], Triple]] = {
+            VAR: auto.value_at_risk,
+            ES: partial(_automatic_means.expected_shortfall, auto),
+        }
         cells = [
             [
                 (*estimate[m](p), *(auto.choice() if m == ES or p > auto.handover else counted))

@@ -1,8 +1,9 @@
 """The default's estimated tail as a table of points, under which a mean is an area.
 
-A mean takes in events of any rarity, and with a tail index near 1 nearly all of it comes from those
-that no sample can speak of. So the estimate is followed only as far as a horizon. Beyond that it
-keeps its own index, up to a limit.
+A mean with no limit takes in events of any rarity, and with a tail index near 1 nearly all of it
+comes from those that no sample can speak of. So for such a mean the estimate is held down. Beyond a
+horizon it may rise no faster than a GPD with a limited index, which passes through the anchor and
+the estimate at the horizon.
 """
 
 from dataclasses import dataclass
@@ -13,23 +14,27 @@ from scipy import special
 from .._checks import Array
 from ..tails import TailDraws
 
-HEAVIEST_BEYOND = 0.5  # the tail index beyond the horizon is at most this
+HEAVIEST_BEYOND = 0.7  # the index of that GPD
 _STEP = 0.25  # of depth, from one point to the next
-_LOOK_AHEAD = 2.0  # the depth beyond the horizon over which the tail's own index is measured
-_BEYOND = np.arange(1, 81) * _STEP  # far enough to leave out under a ten-thousandth of the rest
+_TRACED, _LOOK_AHEAD = 2.5, 2.0  # depth beyond the horizon; then that which gives the last index
+_BEYOND = np.arange(1, 101) * _STEP  # far enough to leave out under a thousandth of the rest
+_STEEPEST = 3  # the most for that last index, lest the values overflow
 _DEEPEST = 1e-100  # the least count at a horizon
 _LEAST_SHARE = 1e-300
 
 
-def median_curve(draws: TailDraws, first: float, horizon: float) -> tuple[Array, Array]:
-    """Return values and the count above each, from a first count to well past the horizon's."""
+def median_curve(draws: TailDraws, first: float, horizon: float) -> tuple[Array, Array, Array]:
+    """Return counts from the first to far past the horizon's, their values, and those held down."""
     reach = np.log(first / max(horizon, _DEEPEST))
-    depths = np.append(np.arange(0, reach, _STEP), [reach, reach + _LOOK_AHEAD])
-    *values, last, ahead = draws.medians(first * np.exp(-depths))
-    height = last - draws.anchor
-    index = min(np.log((ahead - draws.anchor) / height) / _LOOK_AHEAD, HEAVIEST_BEYOND)
-    values += [last, *(last + height * np.expm1(index * _BEYOND))]
-    return np.array(values), first * np.exp(-np.append(depths[:-1], reach + _BEYOND))
+    depths = np.append(np.arange(0, reach + _TRACED, _STEP), reach + _TRACED)
+    asked = np.append(depths, [depths[-1] + _LOOK_AHEAD, reach])
+    *heights, ahead, at_horizon = draws.medians(first * np.exp(-asked)) - draws.anchor
+    index = np.log(ahead / heights[-1]) / _LOOK_AHEAD
+    traced = np.append(heights, heights[-1] * np.exp(min(index, _STEEPEST) * _BEYOND))
+    depths = np.append(depths, depths[-1] + _BEYOND)
+    limit = at_horizon * np.expm1(HEAVIEST_BEYOND * depths) / np.expm1(HEAVIEST_BEYOND * reach)
+    held = np.where(depths > reach, np.minimum(traced, limit), traced)
+    return first * np.exp(-depths), draws.anchor + traced, draws.anchor + held
 
 
 @dataclass(frozen=True)

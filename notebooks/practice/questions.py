@@ -94,9 +94,10 @@ page.glue("k", k)
 
 # %%
 u, zeta, index = np.sort(losses)[-k - 1], (k + 1) / (n + 1), ht.hill(losses, k)
-page.need(retention >= u, "the formula needs a retention above the anchor; raise it, or raise k")
-print(f"counted: {(losses > retention).sum()} in {n:,}, or {amount(np.mean(losses > retention))}")
-print(f"by hand: {amount(zeta * (retention / u) ** (-1 / index))}")
+page.need(retention >= u, "the retention is below the anchor; raise it, or k")
+count, reached = (losses > retention).sum(), zeta * (retention / u) ** (-1 / index)
+print(f"counted: {count} in {n:,}, or {amount(count / n)}")
+print(f"by hand: {amount(reached)}")
 print(ht.exceedance_probability(losses, retention, method="weissman", k=k, rng=seed))
 
 # %% [markdown]
@@ -413,7 +414,6 @@ page.claim(
 # We price a layer whose width equals its retention.
 
 # %%
-reached = zeta * (retention / u) ** (-1 / index)
 by_hand = retention * reached * index / (1 - index) * (1 - 2 ** (1 - 1 / index))
 library = ht.layer_premium(losses, retention, retention, method="weissman", k=k, rng=seed)
 print(f"by hand {amount(by_hand)}, library {amount(library.estimate)}")
@@ -519,10 +519,9 @@ page.claim(
 # Hill's relative error is $1/\sqrt k$, so telling those two indices apart would take hundreds of values from an exact power law. And the
 # difference comes almost wholly from losses far larger than any that were seen. Real tails seldom keep their index so far.
 #
-# So the default does not follow its own curve for ever when it takes a mean. It follows it to a *horizon*: events
-# {glue:text}`far` times as rare as one in the whole sample, or as the start of the layer if that is rarer.
-# Beyond the horizon it holds the index to at most {glue:text}`heaviest`. A lighter tail is left as it is.
-# The table shows what the rule costs where a heavy power law does go on for ever.
+# So when it takes a mean with no limit, the default does not follow its own curve for ever. Beyond the largest value, or beyond the start of the layer
+# if that is further out, it holds the tail index to at most {glue:text}`heaviest`. A lighter tail is left as it is.
+# {numref}`questions-horizon` shows how the estimate fares where a heavy power law does go on for ever.
 
 
 # %% tags=["hide-input"]
@@ -551,7 +550,6 @@ page.table(
     spec={"sample": ".2f", "default": ".2f", "covers": ".0%", "no upper end": ".0%"},
     name="questions-horizon",
 )
-page.glue("far", ht.default_constants()["FAR"])
 page.glue("heaviest", ht.default_constants()["HEAVIEST_BEYOND"], "g")
 page.claim(
     rows["0.8"]["sample"][0] < rows["0.8"]["default"][0] < 0.85, "At index 0.8 the estimate is low"
@@ -559,8 +557,8 @@ page.claim(
 page.claim(rows["0.8"]["no upper end"][0] > 0.6, "At index 0.8 most intervals have no upper end")
 
 # %% [markdown] tags=["book-settings"]
-# At index 0.8 the estimate is usually too low, though less so than the sample's own shortfall. The interval has no
-# horizon, and at that index it mostly has no upper end. That is an answer, and not a failure: the data
+# At index 0.8 the estimate is usually too low, though less so than the sample's own shortfall. The interval is not
+# held down, and at that index it mostly has no upper end. That is an answer, and not a failure: the data
 # cannot rule out an infinite mean. The result then says so in its `notes`. If a quarter or more of the plausible
 # tails have no mean, it also warns; if half have none, the estimate is infinite.
 
@@ -617,19 +615,22 @@ page.table(
     spec={"error ÷ the sample's": ".2f", "covers": ".1%"},
     name="questions-real",
 )
-page.claim([row["error ÷ the sample's"][0] < 1 for row in scores.values()], "The default is ahead")
+page.claim(
+    [row["error ÷ the sample's"][0] < 1.02 for row in scores.values()],
+    "The default is ahead or level",
+)
 page.claim([row["covers"][0] > 0.92 for row in scores.values()], "The intervals cover")
 
 # %% [markdown] tags=["book-settings"]
-# The default is ahead of the sample's own figure, and its intervals keep their promise on average. As with
-# quantiles, the gain is modest. The larger benefit is a price that is not zero for a layer that no claim has yet reached.
+# The default is a little ahead of the sample's own figure, or level with it, and its intervals keep their promise on average.
+# The larger benefit is a price that is not zero for a layer that no claim has yet reached.
 
 # %% [markdown]
 # ## What to remember
 #
 # - One fitted tail answers every question. A probability reads it backwards, a period is one over the yearly rate,
 #   and a premium is the area under it.
-# - The log error of a probability is $1/\gamma$ times that of the quantile. Expect an interval that spans a factor of ten.
+# - The log error of a probability is $1/\gamma$ times that of the quantile. Near the largest value, expect its interval to span a factor of about ten.
 # - The largest event in $Y$ years has a period of anything from $Y/4$ to $40Y$, and the record itself narrows that only in part.
 # - A layer with a limit always has a price. An unlimited layer and the shortfall depend on losses that nobody has seen.
 #

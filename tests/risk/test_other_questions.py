@@ -105,6 +105,15 @@ def test_a_layer_is_the_area_under_the_chance_and_layers_add_up(name):
     assert lower + upper == pytest.approx(both, rel=1e-9) and both < unlimited
 
 
+@pytest.mark.parametrize("index", [0.95, 1.6])
+def test_on_a_very_heavy_tail_only_an_unlimited_layer_is_held_down(index):
+    x = ((np.arange(3000) + 0.5) / 3000) ** -index
+    values = np.geomspace(x[-5], 4 * x[-1], 100)
+    area = integrate.simpson(ht.exceedance_probability(x, values).estimate, x=values)
+    prices = ht.layer_premium(x, x[-5], [np.ptp(values), 1e30, np.inf]).estimate
+    assert prices[0] == pytest.approx(area, rel=0.015) and prices[0] < prices[1] <= prices[2]
+
+
 def test_each_drawn_tail_has_the_chance_and_the_area_of_its_own_quantile_function():
     draws = AveragedTail(tail_bands(np.sort(DANISH[:500]))).draws()
     values = np.geomspace(20, 400, 300)

@@ -17,7 +17,7 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PINK, SKY, INDIGO, WINE, GREY = "#CC79A7", "#56B4E9", "#332288", "#882255", "#777777"
 
 _COMMAS_FROM = 10_000  # so that years have none
-_PLAIN = (1e-4, 1e12)  # beyond these, tick labels keep their powers of ten
+_PLAIN = (1e-5, 1e12)  # beyond these, tick labels keep their powers of ten
 _CHARACTERS_AN_INCH = 9  # of tick labels along an x axis, with room between them
 
 # Estimators that meet in a figure differ in colour or in dashes; relatives share a colour.

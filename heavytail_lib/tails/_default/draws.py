@@ -41,7 +41,7 @@ class TailDraws:
     def medians(self, above: Array) -> Array:
         """Return the median of `quantile` for each of many counts, at much less cost."""
         depth = np.log(self.count / above)[:, None] + self.shift
-        band = np.maximum(self.knots.searchsorted(depth, side="right") - 1, 0)
+        band = (depth >= self.knots[1:, None, None]).sum(axis=0, dtype=np.int8)
         place = band + self.knots.size * np.arange(self.shift.size)
         passed = np.maximum(depth - self.knots[band], 0)
         values = self._value(self._rises.take(place) + self.slopes.take(place) * passed)
