@@ -19,7 +19,8 @@ LOW_REACH, HIGH_REACH = 0.85, 1.15
 MOST_MISSES = 3  # times the nominal rate, on each side that the order statistics can bound
 MODELLED_IN_MEAN = 5  # a shortfall's interval is from the data, bar this many of the largest
 CONTRADICTION = 0.95  # the confidence at which the order statistics overrule the estimate
-_ROUNDED = 5  # a value that so many share is one that others were rounded to
+_COARSE = 3  # the top values are coarsely rounded if, on average, so many are equal
+_OFF_GRID = 1e-3  # steps
 _WILD_ABOVE, _WILD_SHARE = 0.01, 0.9  # a wild maximum passes this share of the 1-in-100n quantiles
 _WILD_SPANS = 10  # or lies this many times as far above the anchor as it was drawn in to
 
@@ -123,8 +124,9 @@ class Automatic:
         estimate, *ends = self.summary(self.draws.quantile(self.count_above(level)))
         low, high, floor, ceiling = self._checked(level, *ends)
         estimate = min(max(estimate, floor, self.sample_quantile(self.handover)), ceiling, self.cap)
-        low = self._rounded_down(max(low, self.ordered[0]))
-        return estimate, min(low, estimate), max(high, estimate)
+        if self._step:  # the true quantile is on the grid, perhaps at the point nearest to this end
+            low = min(low, self._grid_below(low + self._step / 2))
+        return estimate, min(max(low, self.ordered[0]), estimate), max(high, estimate)
 
     def share(self, value: float) -> float:
         """Return the estimated chance of exceeding a value. This inverts `value_at_risk`."""
@@ -152,6 +154,8 @@ class Automatic:
         return self._share_interval(values, CONTRADICTION)
 
     def _drawn_shares(self, value: float) -> Array:
+        if self._step:  # the tails are of unrounded values, which must pass the middle of a step
+            value = self._grid_below(value) + self._step / 2
         return np.exp(self.draws.log_above(value)) / (self.n + 0.5)
 
     def _share_ends(self, value: float) -> tuple[float, float]:
@@ -178,13 +182,19 @@ class Automatic:
     def _share_interval(self, values: ArrayLike, confidence_level: float) -> tuple[Array, Array]:
         return count_interval(self.ordered, values, confidence_level)
 
-    def _rounded_down(self, end: float) -> float:
-        """Return the value to which a lower end would be rounded, if that is lower still."""
-        stop = self.ordered.searchsorted(end, side="right")
-        value = self.ordered[stop - 1]
-        first = self.ordered.searchsorted(value)
-        rounded = first > 0 and stop - first >= _ROUNDED
-        return value if rounded and end - value <= (value - self.ordered[first - 1]) / 2 else end
+    @cached_property
+    def _step(self) -> float:
+        """Return the spacing of a coarse grid on which the largest values lie, or else 0."""
+        top = self.ordered[-ANCHOR_RANK:]
+        gaps = np.diff(np.unique(top))
+        if not gaps.size or _COARSE * (gaps.size + 1) > top.size:
+            return 0.0
+        steps = gaps / gaps.min()
+        return gaps.min() if (np.abs(steps - steps.round()) <= _OFF_GRID * steps).all() else 0.0
+
+    def _grid_below(self, value: float) -> float:
+        steps = np.floor((value - self.largest) / self._step + _OFF_GRID)
+        return self.largest + steps * self._step
 
     def count_above(self, level: float) -> float:
         return (self.n + 0.5) * (1 - level)

@@ -3,11 +3,15 @@
 import numpy as np
 from scipy import special
 
+from .._amounts import exact
 from .._checks import Array
+from .._warnings import ExtrapolationWarning
 from ..tails import ANCHOR_RANK
 from ._automatic import SCORES, Automatic, Triple
 from ._cautions import NO_MEAN
 from ._survival_curve import SurvivalCurve, median_curve
+
+_NOTABLY = 1.05  # a price that is held down by this factor is warned of
 
 
 def expected_shortfall(auto: Automatic, level: float) -> Triple:
@@ -55,7 +59,16 @@ def _modelled_layer(auto: Automatic, start: float, end: float) -> float:
     if end <= held[held < traced].min(initial=np.inf) and end < np.inf:
         return limited
     # A limit cannot make a layer dearer than the same layer with none, which is held down.
-    return min(limited, _area(auto, _curve(auto, counts, held), start, np.inf))
+    unlimited = _area(auto, _curve(auto, counts, held), start, np.inf)
+    if _NOTABLY * unlimited < limited < np.inf:
+        auto.doubts.append(
+            ExtrapolationWarning(
+                f"far extrapolation: the layer from {exact(start)} to {exact(end)} reaches so far "
+                "into a very heavy tail that it is priced as if it had no limit, with that tail "
+                "held down; the estimate may be too low"
+            )
+        )
+    return min(limited, unlimited)
 
 
 def _area_ends(auto: Automatic, start: float, end: float) -> tuple[float, float]:

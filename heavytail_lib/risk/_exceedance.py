@@ -36,9 +36,10 @@ def exceedance_probability(
     .. math:: \bar F(v) = P(X > v)
 
     This is `value_at_risk` read backwards: beyond the value at risk at level p, it gives 1 - p.
-    Where the data are used as they stand, that holds only to within one observation, or one group
-    of ties. The default counts the values while at least 30 lie above, and gives Clopper and
-    Pearson's exact interval. Further out it uses the fitted tail.
+    Where the data are used as they stand, that holds only to within one observation. For counts
+    and other coarsely rounded data, it holds to within one group of ties. The default counts the
+    values while at least 30 lie above, and gives Clopper and Pearson's exact interval. Further out
+    it uses the fitted tail.
 
     A small probability is far less certain than a quantile. With tail index γ, an error of 10% in
     the quantile is one of about 10/γ% in the probability. The estimate is 0 if the fitted tail ends

@@ -105,6 +105,11 @@ class Peaks:
         edges = self.line.elapsed.searchsorted(np.arange(blocks + 1) / blocks)
         return Trend(weights, edges.clip(max=self.series.size - 1), slope > 0, p_value)
 
+    def count_above(self, value: float) -> int:
+        """Return the number of clusters that the same run would find above another threshold."""
+        ticks = self.line.ticks[self.series > value]
+        return int(np.count_nonzero(np.diff(ticks) > self.run)) + min(ticks.size, 1)
+
     def about_years(self) -> Doubts:
         """Return a warning if the dates leave the years observed in doubt."""
         found = self.line.coverage

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from .._amounts import exact
-from .._checks import Seed, as_values, check_choice, unwrap
+from .._checks import Array, Seed, as_values, check_choice, unwrap
+from .._warnings import DependenceWarning, Doubts
 from ..tails import GPDFit
 from ._estimate import PERIOD, Question, RiskEstimate, announce
 from ._events import Events, timed_peaks
@@ -14,6 +16,7 @@ from ._exceedance import VALUE_METHODS, assess_above
 from ._peaks import Peaks
 
 _METHODS = (*VALUE_METHODS, "gev")
+_CONTRADICTION = 0.99  # the confidence at which a count overrules the estimate
 
 
 def return_period(
@@ -44,8 +47,9 @@ def return_period(
     The interval is for a value that was fixed in advance. The largest value of a record is chosen
     by the data, and its estimated period is drawn towards the length of the record.
 
-    A value far below the threshold of the clusters gets only a rough period, since the clusters at
-    its own height are longer.
+    Below the threshold of the clusters, spells last longer and run together. If a count of the
+    clusters at the value's own height then contradicts the estimate, that count is used instead,
+    with its Poisson interval and a warning.
 
     Parameters
     ----------
@@ -120,8 +124,35 @@ def return_periods(
         chance = assess_above(sample, values, None, method, confidence_level, k, rng, -1, censored)
     with np.errstate(divide="ignore", over="ignore"):
         periods = events.years / events.count / np.array([chance.estimate, chance.high, chance.low])
-    result = replace(
-        chance, estimate=unwrap(periods[0]), low=unwrap(periods[1]), high=unwrap(periods[2])
-    )
+    if peaks.run and not events.fit:
+        events.doubts += _recount(periods, values, peaks, confidence_level)
+    estimate, low, high = map(unwrap, periods)
     question = Question(PERIOD, "value", unwrap(values.copy()), float(confidence_level))
+    result = replace(chance, estimate=estimate, low=low, high=high)
     return events.answered(result, question, periods[0].max())
+
+
+def _recount(periods: Array, values: Array, peaks: Peaks, confidence_level: float) -> Doubts:
+    """Replace, in place, each period that a count of the clusters at its own height contradicts."""
+    doubts: Doubts = []
+    for place, value in np.ndenumerate(values):
+        if value >= peaks.threshold:
+            continue
+        count, years = peaks.count_above(value), peaks.line.years
+        fewest, most = _poisson_interval(count, _CONTRADICTION)
+        if not fewest <= years / periods[0, *place] <= most:
+            fewest, most = _poisson_interval(count, confidence_level)
+            periods[:, *place] = years / count, years / most, years / fewest
+            doubts.append(
+                DependenceWarning(
+                    f"long spells: {exact(value)} is too low for the model of the peaks, so its "
+                    f"period is from a count of the {count:,} spell(s) above it; a spell ends "
+                    f"after {peaks.run:,} value(s) at or below it"
+                )
+            )
+    return doubts
+
+
+def _poisson_interval(count: int, confidence_level: float) -> Array:
+    tail = (1 - confidence_level) / 2
+    return special.gammaincinv([count, count + 1], [tail, 1 - tail])

@@ -56,8 +56,8 @@ page.glue("threshold", f"{amount(threshold, 6)}")
 # %% [markdown]
 # ## A distance that watches the tails
 #
-# We want one number for the gap between $k$ excesses and a cdf $G$. If $G$ is right, the values
-# $U = G(Y)$ are uniform on $(0, 1)$. So the share of them at or below $t$, which we call $F_k(t)$,
+# We want one number for the gap between $k$ excesses $Y_1, \dots, Y_k$ and a cdf $G$. If $G$ is right, the values
+# $U_i = G(Y_i)$ are uniform on $(0, 1)$. So the share of them at or below $t$, which we call $F_k(t)$,
 # should be near $t$.
 #
 # How near? Each value falls below $t$ with chance $t$, so $kF_k(t)$ is binomial, and $F_k(t)$ has the
@@ -152,7 +152,7 @@ page.claim((refitted > 2.49).mean() < 0.005, "With fitted laws the table almost 
 
 # %% [markdown]
 # The right value depends on the shape, on $k$ and on the method of fitting. {cite:t}`choulakian2001` give
-# tables for the likelihood. The bootstrap needs none, and the library does it in one call.
+# tables for fits by maximum likelihood. The bootstrap needs none, and the library does it in one call.
 
 # %%
 test = fit.goodness_of_fit(rng=seed)
@@ -169,7 +169,7 @@ page.claim(test.pvalue > 0.2, "The Danish excesses pass")
 
 # %% [markdown]
 # The library departs from {eq}`fit-sum` in two cases. One is rounded data, to which we come below. The
-# other is a value at or beyond the end of its fitted law, as in a boundary fit. It has $U = 1$, which would make $A^2$
+# other is a value at or beyond the end of its fitted law, as when a fit has the shape $-1$ and ends at the largest value. It has $U = 1$, which would make $A^2$
 # infinite. So it is given $U = 1 - 1/(2k)$, in the data and in the resamples alike.
 #
 # ## Size and power
@@ -216,10 +216,12 @@ def near_five_percent(rejected):
     return abs(rejected.mean() - 0.05) < 3 * np.sqrt(0.05 * 0.95 / rejected.size)
 
 
+page.glue("rough", 200 * np.sqrt(0.05 * 0.95 / fewer), ".0f")
 page.claim(all(near_five_percent(s["rejected"]) for s in sizes.values()), "The sizes are near 5%")
 
 # %% [markdown]
-# Every size in {numref}`fit-size` is near 5%, given the error of so small a simulation. For the power, we fit a GPD to
+# Every size in {numref}`fit-size` is consistent with 5%. The GEV's is rough: in so few samples a true 5% would move by {glue:text}`rough` points
+# either way, by chance. (Its printed error is worked out from the rate that was seen.) For the power, we fit a GPD to
 # the whole of three laws that are not GPD: a lognormal, a Weibull with shape 1.3, and a *bent* law. The last is a GPD
 # with $\gamma = 1/4$ up to its 0.99 quantile, and goes on from there with $\gamma = 3/4$.
 
@@ -290,7 +292,8 @@ page.glue("bent_ratio", float(bent(0.9999) / straight.quantile(0.9999)), ".1f")
 # 1. It measures the excesses from the first edge of a cell at or above the threshold. Above that edge they are
 #    again GPD, with the same shape.
 # 2. It spreads equal values evenly over their cell, and fits the law. It spreads them again as that law
-#    would, and repeats this twice more. The distance is that of the spread values.
+#    would, and repeats this twice more. So three values recorded as 7, on a grid of whole numbers, start at 6.67, 7 and 7.33. If the fitted density
+#    falls across the cell, all three then move down a little. The distance is that of the spread values.
 # 3. It rounds each resample to the same grid, and treats it in the same way.
 #
 # We try both tests on 150 values from a GPD with $\gamma = 1/4$ and $\sigma = 1$.
@@ -388,11 +391,12 @@ page.claim(
     "The lowest threshold is rejected, with a warning of ties",
 )
 page.claim(tried["5"]["p-value"] <= 0.05 < tried["2"]["p-value"], "2 passes and 5 fails")
+page.claim([tried[cut]["Warns of ties"] == "yes" for cut in "25"], "2 and 5 warn of ties too")
 page.claim(max(passing) - min(passing) > 0.1, "Fits that pass disagree about the shape")
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # In {numref}`fit-thresholds` the threshold 1 is rejected, with a warning that some claims are equal. Then 2 passes and 5
-# fails, although a GPD above 2 would be a GPD above 5 as well. Among those that pass, the shape runs from
+# fails, although a GPD above 2 would be a GPD above 5 as well. Both come with the same warning, so ties may have a part in that failure. Among those that pass, the shape runs from
 # {glue:text}`least_shape` to {glue:text}`greatest_shape`, and the test cannot say which is right.
 
 # %% [markdown]

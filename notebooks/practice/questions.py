@@ -309,7 +309,7 @@ page.claim(without.estimate > 1.5 * dated.estimate[1], "Leaving Katrina out leng
 # for any $t$ longer than the mean time between events.
 # ```
 #
-# *Proof.* Let $v$ be the level whose period is $t$. The period rises with the level, so $T(M) \le t$ says
+# *Proof.* Let $v$ be the value whose period is $t$. The period rises with the value, so $T(M) \le t$ says
 # that $M \le v$: no event passed $v$. The number of events that pass $v$ in $Y$ years is Poisson with mean
 # $Y/t$, and the chance that it is 0 is $e^{-Y/t}$. ∎
 #
@@ -463,7 +463,7 @@ page.claim(np.isinf(premium.high[-1]), "The unlimited layer's interval has no up
 # %% [markdown] tags=["book-data", "book-settings"]
 # Now we can answer the reinsurer. A year brings about {glue:text}`a_year` claims, so by {eq}`questions-period`
 # it will have to pay once in {glue:text}`wait_estimate` years ({glue:text}`wait_high` to {glue:text}`wait_low`).
-# Multiply {numref}`questions-layers` by the same number for the yearly price. Cover with no limit is estimated to cost
+# Multiply {numref}`questions-layers` by the claims in a year for the yearly price. Cover with no limit is estimated to cost
 # {glue:text}`open_estimate` million kroner a year, and very likely costs over {glue:text}`open_low`.
 # But the data set *no upper bound* on it.
 #
@@ -521,6 +521,7 @@ page.claim(
 #
 # So when it takes a mean with no limit, the default does not follow its own curve for ever. Beyond the largest value, or beyond the start of the layer
 # if that is further out, it holds the tail index to at most {glue:text}`heaviest`. A lighter tail is left as it is.
+# A limited layer is not held down, unless it is so wide that it would cost more than the unlimited one. It then gets the same price, and a warning.
 # {numref}`questions-horizon` shows how the estimate fares where a heavy power law does go on for ever.
 
 
@@ -630,8 +631,8 @@ page.claim([row["covers"][0] > 0.92 for row in scores.values()], "The intervals 
 #
 # - One fitted tail answers every question. A probability reads it backwards, a period is one over the yearly rate,
 #   and a premium is the area under it.
-# - The log error of a probability is $1/\gamma$ times that of the quantile. Near the largest value, expect its interval to span a factor of about ten.
-# - The largest event in $Y$ years has a period of anything from $Y/4$ to $40Y$, and the record itself narrows that only in part.
+# - The log error of a probability is $1/\gamma$ times that of the quantile. Its interval can span a factor of nearly ten with a few values beyond it, and far more at the largest value.
+# - With 95% probability, the largest event in $Y$ years has a period from about $Y/4$ to $40Y$, and the record itself narrows that only in part.
 # - A layer with a limit always has a price. An unlimited layer and the shortfall depend on losses that nobody has seen.
 #
 # All three functions take `censored=`, for [capped claims](policy_limits). Only `return_period` allows for clusters. For a file of your own:

@@ -797,6 +797,7 @@ page.claim(
 # %% [markdown] tags=["book-settings"]
 # Here the default does not beat the plain average of the sample. It is level with it, and ahead of the GPD. What
 # it adds is an interval that holds on average, though not on every population, and a figure for levels that the sample does not reach.
+# [A later page](questions) shows why the shortfall is so hard on the heaviest tails, and what to ask instead.
 
 # %% [markdown]
 # ## What subsampling cannot show

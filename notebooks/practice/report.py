@@ -142,6 +142,11 @@ def shown(value):
     return "infinite" if np.isinf(value) else amount(value, digits).replace("-", "−")
 
 
+def cause(error):
+    """Return why a side calculation failed, without a remedy that is only for Python."""
+    return str(error) if "--" in str(error) else str(error).partition("; ")[0]
+
+
 def sentences(lines):
     return [f"{text[0].upper()}{text[1:]}." for text in lines]
 
@@ -195,7 +200,8 @@ for i, value in enumerate(values):
     answers[f"Chance that a value is {side}"] = parts(chance)[:, i]
     if periods:
         answers[f"Years between events {side}"] = parts(periods)[:, i]
-        answers[f"Events a year {side}"] = 1 / parts(periods)[[0, 2, 1], i]
+        rate = "Share of years with an event" if method == "gev" else "Events a year"
+        answers[f"{rate} {side}"] = 1 / parts(periods)[[0, 2, 1], i]
 for i, (retention, width) in enumerate(pairs):
     layer = f"Layer of {amount(width, 12)}" if width < np.inf else "Unlimited layer"
     layer += f" {beyond_word} {amount(sign * retention + 0, 12)}"
@@ -208,6 +214,7 @@ if levels_first:
         odds = f"one value in {amount(1 / (1 - level))} is {beyond_word} it"
         answers[f"{long_run}VaR at {level:.12g}: {odds}"] = parts(var)[:, i]
         answers[f"{long_run}ES at {level:.12g}: the mean of those"] = parts(es)[:, i]
+GEV_ONLY = " Figures about years are from a GEV, and any others from the default method, which may disagree."
 days = ""
 if when is not None:
     grain = "Y" if (when == when.astype("datetime64[Y]")).all() else "D"
@@ -219,7 +226,8 @@ page.table(
         columns=["Estimate", f"{coverage} interval"],
     ),
     f"From {n:,} values{days}. Amounts are in {units}."
-    + (" They are for the losses without their limits." if capped else ""),
+    + (" They are for the losses without their limits." if capped else "")
+    + (GEV_ONLY if method == "gev" else ""),
     name="report-answer",
 )
 
@@ -285,15 +293,23 @@ highest_seen = ordered[~flags][-1] if capped else ordered[-1]
 
 
 def support(what, value, count, low, high):
-    """Say what an answer rests on, given the count of events beyond it and its interval."""
+    """Say what an answer rests on, given its interval and the events beyond it.
+
+    These are counted if the count is a whole number, and otherwise they are to be expected.
+    """
+    seen = isinstance(count, int)
+    has, unit = ("The file has", "value") if seen else ("A record this long should have", "event")
     if capped and value > highest_seen:
         words = f"No value seen in full reaches {what}, so the answer rests on the tail model."
     elif round(count, 1) >= ENOUGH:
-        words = f"Many events lie beyond {what}. The data alone support it."
+        words = f"{has} many {unit}s beyond {what}. The data alone support it."
     elif round(count, 1) >= 1:
-        words = f"A record this long has only about {count:.0f} event(s) beyond {what}, so the answer leans on a tail model."
+        words = (
+            f"{has} only {count:.0f} {unit}(s) beyond {what}, so the answer leans on a tail model."
+        )
     else:
-        words = f"A record this long may well have no event beyond {what}, so the answer rests on the tail model. Plan with the worse end of its interval in mind."
+        none = "no value" if seen else "under one event"
+        words = f"{has} {none} beyond {what}, so the answer rests on the tail model. Plan with the worse end of its interval in mind."
     return f"{words} {ROUGH}" if low >= 0 and high > WIDE * low else words
 
 
@@ -303,9 +319,9 @@ for i, period in enumerate(return_periods if far_first else []):
     bases.append((name, far.estimate[i], far.years / period, far.low[i], far.high[i]))
 for i, value in enumerate(values):
     name = f"the value {amount(sign * value + 0, 12)}"
-    bases.append((name, value, n * chance.estimate[i], chance.low[i], chance.high[i]))
+    bases.append((name, value, int((x > value).sum()), chance.low[i], chance.high[i]))
 for i, (retention, _) in enumerate(pairs):
-    count = n * ht.exceedance_probability(x, retention, censored=source.censored).estimate
+    count = int((x > retention).sum())
     name = f"the retention {amount(sign * retention + 0, 12)}"
     bases.append((name, retention, count, premium.low[i], premium.high[i]))
 for i, level in enumerate(levels if levels_first else []):
@@ -560,11 +576,13 @@ for names, entered, ask in contests:
     found = {}
     for name in entered:
         try:
+            if sign < 0 and "weissman" in name:
+                raise ValueError("a power law cannot describe a tail that stops at zero")
             if n > 200_000 and name not in ("auto", "sample"):
                 raise ValueError("resampling over 200,000 values is slow; ask for it with --method")
             found[LABELS[name]] = ask(name, confidence_level=confidence_level, rng=seed)
         except ValueError as error:
-            refusals.append(f"{LABELS[name]}: {error}.")
+            refusals.append(f"{LABELS[name]}: {cause(error)}.")
     for i, words in enumerate(names):
         rows |= {(words, m): (*parts(r)[:, i], r.k[i] or "") for m, r in found.items()}
         _, low, high = rows.get((words, "default"), [0, -np.inf, np.inf])[:3]
@@ -589,7 +607,7 @@ page.notes("Methods that were not run", list(dict.fromkeys(refusals)))
 
 # %% tags=["hide-input"]
 # The plots below reach as far as the rarest thing that was asked.
-name, focus, *_ = min(bases, key=lambda base: base[2])
+name, focus, *_ = max(bases, key=lambda base: base[1])
 top = levels[-1]
 if not name.startswith("the VaR"):
     top = 1 - np.clip(ht.exceedance_probability(ordered, focus, censored=flags).estimate, 1e-9, 0.5)
@@ -623,12 +641,15 @@ def in_order(ax):
     ax.set_ylabel("value")
 
 
+def pareto_plot(ax):
+    page.need(sign > 0, "it looks for a power law, and this tail stops at zero")
+    diagnostics.pareto_quantile_plot(ax, np.where(ordered >= quartiles[1], ordered, 0))
+
+
 panels = {
     "The data, in order": in_order,
     "Data and default estimate": fitted_curve,
-    "Pareto quantile plot": lambda ax: diagnostics.pareto_quantile_plot(
-        ax, np.where(ordered >= quartiles[1], ordered, 0)
-    ),
+    "Pareto quantile plot": pareto_plot,
     "Mean excess plot": lambda ax: diagnostics.mean_excess_plot(ax, ordered[n // 2 :]),
 }
 undrawn = []
@@ -636,7 +657,7 @@ for ax, (title, draw) in zip(axes.flat, panels.items(), strict=True):
     try:
         draw(ax)
     except ValueError as error:
-        undrawn.append(f"{title}: {error}.")
+        undrawn.append(f"{title}: {cause(error)}.")
         ax.text(0.5, 0.5, "not available", ha="center", transform=ax.transAxes)
     ax.set_title(title)
 page.figure(
@@ -672,7 +693,7 @@ try:
             "The variance may be infinite, so do not trust standard deviations or normal intervals for the mean."
         )
 except ValueError as error:
-    shape = [f"The tail index has no interval here: {error}."]
+    shape = [f"The tail index has no interval here: {cause(error)}."]
 page.notes("The tail index", shape)
 
 # %% [markdown]

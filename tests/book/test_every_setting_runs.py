@@ -30,6 +30,7 @@ SLICE = {
     "champernowne_quantiles/replication": 2,
     "bias_corrected_cdf/replication": 2,
     "practice/comparison": 3,
+    "practice/policy_limits": 2,
 }
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, signal, stats
 
 import heavytail_lib as ht
 from heavytail_lib.risk import _censored, _named_methods
@@ -226,3 +226,27 @@ def test_results_are_labelled_by_what_was_asked():
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_the_chance_for_counts_is_that_of_the_next_count_and_above():
+    x = np.random.default_rng(6).poisson(2, (60, 2000))
+    result = ht.exceedance_probability(x, [6, 6.99])
+    assert result.estimate[:, 0].mean() == pytest.approx(stats.poisson(2).sf(6), rel=0.25)
+    assert (result.estimate[:, 0] == result.estimate[:, 1]).all()
+
+
+def test_long_spells_above_a_low_value_are_counted():
+    noise = np.random.default_rng(7).normal(size=10_000)
+    x = signal.lfilter([1], [1, -0.9], noise)
+    run = ht.find_clusters(x).run
+    spells = ht.decluster(x, threshold=0, run=run).size
+    result = ht.return_period(x, [0, 6], per_year=500)
+    assert result.estimate[0] == pytest.approx(20 / spells) and result.low[0] < 20 / spells
+    assert result.warnings[-1].startswith("long spells: 0 is too low")
+    assert result.estimate[1] == ht.return_period(x, 6, per_year=500).estimate
+
+
+def test_a_limited_layer_that_is_held_down_says_so():
+    x = np.random.default_rng(3).random(1000) ** -1.2
+    assert "priced as if it had no limit" in ht.layer_premium(x, 100, 1e6).warnings[0]
+    assert ht.layer_premium(x, 100, 1000).warnings == ()

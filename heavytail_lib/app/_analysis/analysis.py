@@ -175,6 +175,7 @@ def _analyse(table: Table, options: Namespace) -> Analysis:
     if in_years and options.method == "gev":
         found["series"]["maxima"] = count = cell(in_years[0], 0, _FIELDS)["k"]
         meaning = [f"By a GEV of {count:,} yearly maxima, one year in so many passes the level."]
+        meaning.append("Figures that are not about years are the default method's.")
     return Analysis(sample, found, [*meaning, *clusters.describe(), *unmeasured])
 
 

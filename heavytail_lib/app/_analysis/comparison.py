@@ -7,6 +7,7 @@ from typing import Any
 from ..._amounts import amount, exact, figures
 from .analysis import MEASURES, Analysis, Groups
 
+_SHARE = "Share of years with an event"
 _SHORT = dict(zip(MEASURES, ("VaR", "ES"), strict=True))
 
 
@@ -48,7 +49,8 @@ def questions(found: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
         yield f"Chance of a value {side}", cell
         if "return_period" in cell:
             yield f"Years between events {side}", cell["return_period"]
-            yield f"Events a year {side}", cell["per_year"]
+            of_maxima = "maxima" in found["series"]
+            yield f"{_SHARE if of_maxima else 'Events a year'} {side}", cell["per_year"]
     for cell in found["layers"]:
         limited = cell["width"] < math.inf
         layer = f"Layer of {exact(cell['width'])}" if limited else "Unlimited layer"
