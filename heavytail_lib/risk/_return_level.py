@@ -2,6 +2,7 @@
 
 from numpy.typing import ArrayLike
 
+from .._amounts import amount
 from .._checks import Array, Seed, as_positive, check_choice, unwrap
 from ._estimate import RETURN_LEVEL, Question, RiskEstimate, announce
 from ._events import Events, timed_peaks
@@ -150,8 +151,8 @@ def _levels(periods: Array, years: float, events: int) -> Array:
     levels = 1 - years / events / periods
     if levels.min() <= 0:
         raise ValueError(
-            f"the period {periods.min():g} is too short: events come every {years / events:.3g} "
-            "years; pass a longer period, in years"
+            f"the period {periods.min():g} is too short: events come every "
+            f"{amount(years / events, 3)} years; pass a longer period, in years"
         )
     if levels.max() == 1:
         raise ValueError(f"the period {periods.max():g} is too long to compute; pass it in years")

@@ -1031,7 +1031,7 @@ even = laws.lognormal().quantile((np.arange(50_000) + 0.5) / 50_000)
 truth = laws.lognormal().quantile(0.99)
 one, two = (ht.fit_kernel_cdf(even, maps) for maps in ("champernowne", "double"))
 print(f"truth {truth:.1f}, one map {one.quantile(0.99):.1f}, two maps {two.quantile(0.99):.1f}")
-print(f"values needed: {even.size * (one.bandwidth / 0.02) ** 7:.0e}")
+print(f"values needed: {amount(even.size * (one.bandwidth / 0.02) ** 7, 1)}")
 
 # %% tags=["remove-cell"]
 page.claim(

@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 3: Beyond the largest observation
 #
@@ -445,7 +459,7 @@ counts = np.arange(50, 1001, 50)
 by_weissman = [weissman(claims, 0.9999, k) for k in counts]
 by_gpd = [ht.fit_gpd(claims, k=k).quantile(0.9999) for k in counts]
 overshoot = 1 / law.sf(by_weissman[-1])
-print(f"Weissman's estimate at k = 1000 is exceeded by one claim in {overshoot:.1e}")
+print(f"Weissman's estimate at k = 1000 is exceeded by one claim in {overshoot:,.0f}")
 
 fig, ax = plt.subplots()
 ax.semilogy(counts, by_weissman, **line("Weissman"))

@@ -865,7 +865,9 @@ page.claim(
 # %%
 losses = data.values
 premium = ht.mean_interval(losses, count, confidence_level=confidence_level)
-print(f"{premium.estimate:.3g} a claim, from {premium.low:.3g} to {premium.high:.3g}")
+print(
+    f"{amount(premium.estimate, 3)} a claim, from {amount(premium.low, 3)} to {amount(premium.high, 3)}"
+)
 
 # %% [markdown]
 # That is the reduced-bias mean with its skewed interval, at $k$ = {glue:text}`count`. To see how
@@ -1054,7 +1056,9 @@ for gamma in (0.5, 0.75, 0.9):
     law = laws.pareto(gamma)
     share = law.expected_shortfall(0.999) / 1000 / law.mean
     page.claim(np.isclose(share, 1000 ** (gamma - 1)), f"The unseen share at index {gamma}")
-    print(f"Index {gamma}: {share:.0%} at n = 1,000; 1% needs n = {100 ** (1 / (1 - gamma)):.0e}")
+    print(
+        f"Index {gamma}: {share:.0%} at n = 1,000; 1% needs n = {amount(100 ** (1 / (1 - gamma)), 1)}"
+    )
 
 # %% [markdown]
 # ```{solution-end}

@@ -334,7 +334,9 @@ peaks = series[ht.decluster(series, threshold=u, run=run)]
 fit = ht.fit_gpd(peaks, threshold=u)
 rate = peaks.size / (series.size / per_year)
 level = u + fit.scale / fit.shape * ((rate * period) ** fit.shape - 1)
-print(f"{rate:.2f} clusters a year, scale {fit.scale:.4g}, shape {fit.shape:.3f}: {level:.4g}")
+print(
+    f"{rate:.2f} clusters a year, scale {amount(fit.scale)}, shape {fit.shape:.3f}: {amount(level)}"
+)
 
 # %% [markdown]
 # `return_level` takes the same steps, and adds the profile-likelihood interval, with $\lambda$ held fixed.

@@ -455,7 +455,7 @@ page.claim(
 # %%
 with warnings.catch_warnings(record=True, action="always") as caught:
     fooled = ht.fit_gpd(lumpy, threshold=1499.99)
-print(f"GPD: shape {fooled.shape:.1f}, quantile {fooled.quantile(0.999):.1e}")
+print(f"GPD: shape {fooled.shape:.1f}, quantile {amount(fooled.quantile(0.999), 2)}")
 print("Warning:", str(caught[0].message).split(",")[0])
 
 # %% tags=["remove-cell"]

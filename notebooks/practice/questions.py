@@ -126,8 +126,8 @@ page.claim(np.isclose(back, 0.001), "The chance beyond the 0.999 quantile is 0.0
 # up the page, at a fixed value, is the interval for the probability.
 
 # %% tags=["hide-input"]
-page.need(chance.estimate > 0, "the fitted tail ends below the retention; lower it")
-shares = np.geomspace(min(0.05, 5 * chance.high), chance.estimate / 30, 40)
+page.need(1e-12 < chance.estimate < 0.2, "the figure needs a retention within the fitted tail")
+shares = np.geomspace(min(0.5, 5 * chance.high), chance.estimate / 30, 40)
 with warnings.catch_warnings(action="ignore"):  # the band is drawn far beyond the data on purpose
     band = ht.value_at_risk(losses, 1 - shares)
     across = ht.value_at_risk(losses, 1 - chance.estimate)

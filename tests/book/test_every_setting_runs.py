@@ -31,6 +31,8 @@ SLICE = {
     "bias_corrected_cdf/replication": 2,
     "practice/comparison": 3,
     "practice/policy_limits": 2,
+    "practice/questions": 2,
+    "practice/model_fit": 6,
 }
 
 

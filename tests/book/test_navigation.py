@@ -111,3 +111,9 @@ def test_without_a_browser_the_build_says_what_to_install(tmp_path, monkeypatch,
     monkeypatch.setattr("shutil.which", lambda name: None)
     assert main(["build", "--pdf", "--out", str(tmp_path / "out")])
     assert "apt install chromium" in capsys.readouterr().err and not (tmp_path / "out").exists()
+
+
+def test_no_page_writes_an_amount_with_an_exponent(articles):
+    for page, article in articles.items():
+        shown = " ".join(part.get_text(" ") for part in article.select("p, .cell_output pre, td"))
+        assert not re.findall(r".{0,30}\de\+(?:0\d|1[0-4])\b", shown), page
