@@ -3,6 +3,8 @@
 from ._automatic import default_constants
 from ._backtest import Backtest, backtest
 from ._clusters import Clusters, clusters_of, find_clusters
+from ._conditional.fit import fit_conditional_tail
+from ._conditional.result import ConditionalTail
 from ._estimate import RiskEstimate
 from ._exceedance import VALUE_METHODS, assess_above, exceedance_probability, layer_premium
 from ._forecast import forecast_risk
@@ -18,6 +20,7 @@ from ._sample_shortfall import sample_expected_shortfall
 __all__ = [
     "Backtest",
     "Clusters",
+    "ConditionalTail",
     "RiskEstimate",
     "RiskForecast",
     "backtest",
@@ -25,6 +28,7 @@ __all__ = [
     "exceedance_probability",
     "expected_shortfall",
     "find_clusters",
+    "fit_conditional_tail",
     "forecast_risk",
     "layer_premium",
     "return_level",

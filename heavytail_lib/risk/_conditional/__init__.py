@@ -1,0 +1,1 @@
+"""Tails that depend on a covariate."""
