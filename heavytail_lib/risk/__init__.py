@@ -4,6 +4,7 @@ from ._automatic import default_constants
 from ._backtest import Backtest, backtest
 from ._clusters import Clusters, clusters_of, find_clusters
 from ._conditional.fit import fit_conditional_tail
+from ._conditional.maxima import ConditionalGEV
 from ._conditional.result import ConditionalTail
 from ._estimate import RiskEstimate
 from ._exceedance import VALUE_METHODS, assess_above, exceedance_probability, layer_premium
@@ -20,6 +21,7 @@ from ._sample_shortfall import sample_expected_shortfall
 __all__ = [
     "Backtest",
     "Clusters",
+    "ConditionalGEV",
     "ConditionalTail",
     "RiskEstimate",
     "RiskForecast",

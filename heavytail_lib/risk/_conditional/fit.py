@@ -7,6 +7,7 @@ from ..._checks import as_floats, as_sample, check_choice
 from ..._labels import dates_of
 from .covariate import Covariate
 from .kernel import KernelTail, WeissmanTail
+from .maxima import ConditionalGEV
 from .result import ConditionalTail
 from .standardised import StandardisedTail
 
@@ -30,8 +31,6 @@ def fit_conditional_tail(
     if method == "gev":
         if bandwidth is not None:
             raise ValueError("method 'gev' fits a line, and takes no bandwidth; leave it out")
-        from .maxima import ConditionalGEV
-
         return ConditionalGEV(data, given, scale_trend)
     width = None if bandwidth is None else _as_bandwidth(bandwidth)
     if method == "auto":
