@@ -13,6 +13,7 @@ TAKE_LOSSES = "pass -np.diff(np.log(prices))"
 CHANGE_SIGN = "pass -x"
 GIVE_YEAR = "pass per_year"
 SET_RUN = "pass run, or use method='auto'"
+FOLLOW_TREND = "use fit_conditional_tail with the dates as the covariate"
 ALLOW_FOR_CLUSTERS = (
     "the intervals assume independence and are too narrow; return_level allows for clusters, "
     "and forecast_risk gives tomorrow's risk of a price"

@@ -1,6 +1,6 @@
 """The command line: reading files, executing notebooks and building the book."""
 
-from ._analysis import Sample, describe_warnings, read_sample
+from ._analysis import Sample, describe_warnings, estimate_given, read_sample
 from ._page_data import PageData, page_data
 from ._reading import Column, read_column
 
@@ -9,6 +9,7 @@ __all__ = [
     "PageData",
     "Sample",
     "describe_warnings",
+    "estimate_given",
     "page_data",
     "read_column",
     "read_sample",

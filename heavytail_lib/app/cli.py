@@ -245,6 +245,19 @@ def _add_data(parser: argparse.ArgumentParser) -> None:
         metavar=("RETENTION", "WIDTH"),
         help="also the mean loss to this layer, whose width may be inf; repeat for more",
     )
+    add(
+        "--given",
+        action=_Once,
+        metavar="C",
+        help="also the levels at chosen values of this column, of numbers or of dates",
+    )
+    add(
+        "--at",
+        action="append",
+        metavar="VALUE",
+        help="a number, date or year for --given; repeat for more (default: the 10%%, 50%% and "
+        "90%% points, or the start and the end of the record)",
+    )
     add("--date", metavar="C", help="the column of dates, or several, as in Year,Month,Day")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="where the dates are ambiguous")
     add("--per-year", type=float, metavar="N", help="values in a year, in place of dates")
@@ -292,7 +305,7 @@ class _Once(argparse.Action):
         flag: str | None = None,
     ) -> None:
         if getattr(options, self.dest) not in (None, value):
-            parser.error(f"{flag} can be given only once; for --column, run the command for each")
+            parser.error(f"{flag} can be given only once; run the command for each")
         setattr(options, self.dest, value)
 
 

@@ -9,7 +9,15 @@ from scipy import special
 
 from .._checks import Array, as_positive, as_sample, as_whole
 from .._labels import aligned, as_dates, axes_of, dates_of
-from .._warnings import GIVE_YEAR, SET_RUN, DependenceWarning, Doubts, TrendWarning, UsageWarning
+from .._warnings import (
+    FOLLOW_TREND,
+    GIVE_YEAR,
+    SET_RUN,
+    DependenceWarning,
+    Doubts,
+    TrendWarning,
+    UsageWarning,
+)
 from ..tails import (
     Flags,
     Ticks,
@@ -134,7 +142,7 @@ class Peaks:
             TrendWarning(
                 f"a trend in the tail: extremes have been {way} "
                 f"(p = {self.trend.p_value:.1g}); the estimates describe the whole record, and "
-                "not its end; remove the trend, such as inflation, or use the recent part"
+                f"not its end; {FOLLOW_TREND}, or remove the trend, such as inflation"
             )
         ]
 

@@ -25,7 +25,8 @@
 # The report starts with what you asked: a quantile (`--level`), the chance of a value (`--above`), the
 # price of a layer (`--layer`) or a return level. `heavytail estimate` takes the same options and prints just the tables. For the lower tail of returns,
 # add `--tail lower`, and for prices `--prices`. A dated series takes `--date` and `--return-period`, and capped
-# claims take `--limit`. `--by` compares the groups of a file, such as stations. The [manual](../../book/manual) lists the file formats.
+# claims take `--limit`. `--by` compares the groups of a file, such as stations. `--given` gives the levels at chosen dates, or at
+# chosen values of another column, such as the sum insured. The [manual](../../book/manual) lists the file formats.
 
 # %% tags=["parameters", "hide-input"]
 file = ""  # The data file; empty for the Danish losses
@@ -55,6 +56,8 @@ year_starts = 1  # For the method gev, the month in which a year starts {min: 1,
 above = ""  # Values whose chance of being exceeded is wanted, with spaces between them
 layers = ""  # Layers to price, each a retention and a width, such as "50 50, 100 inf"
 first = ""  # Which of levels and return_periods belong in the answer; empty to let the page choose
+given = ""  # A column of numbers or dates on which the tail may depend
+at = ""  # Its values at which levels are wanted, with spaces between them; empty for a default
 
 # %% tags=["hide-input"]
 import shlex
@@ -66,13 +69,19 @@ import numpy as np
 import pandas as pd
 
 import heavytail_lib as ht
-from heavytail_lib.app import Sample, describe_warnings, read_sample
+from heavytail_lib.app import Sample, describe_warnings, estimate_given, read_sample
 from heavytail_lib.study import Page, amount, datasets, diagnostics, line
 
 page = Page("practice/report", globals())
 warnings.simplefilter("ignore", ht.HeavyTailWarning)  # the page shows each result's own
 
+
 # %% tags=["hide-input"]
+def quoted(name):
+    """Return a column's name for a caption or a label, where it must not pass for markup."""
+    return repr(name).replace("$", r"\$").replace("`", "'")
+
+
 if file:
     source = read_sample(
         file,
@@ -88,10 +97,12 @@ if file:
         date_order=date_order or None,
         limit=limit,
         lower=tail == "lower",
+        given=given,
     )
     x, account, per_year = source.values, source.describe(), per_year or source.per_year
-    units = "the units of " + repr(source.name).replace("$", r"\$").replace("`", "'")
+    units = f"the units of {quoted(source.name)}"
 else:
+    page.need(not given, "given names a column, and so needs a file")
     x = datasets.danish_losses()
     source, per_year = Sample(x, "loss", "", {}, ()), per_year or x.size / 11  # from 1980 to 1990
     account = [
@@ -142,6 +153,10 @@ def shown(value):
     return "infinite" if np.isinf(value) else amount(value, digits).replace("-", "−")
 
 
+def as_words(rows):
+    return [(shown(estimate), interval(low, high)) for estimate, low, high in rows]
+
+
 def cause(error):
     """Return why a side calculation failed, without a remedy that is only for Python."""
     return str(error) if "--" in str(error) else str(error).partition("; ")[0]
@@ -182,12 +197,131 @@ tested = clusters is not None and clusters.trend_pvalue is not None
 years = clusters.years if clusters else None
 
 far_first = far and ("return_periods" in first or (not first and return_periods != [10, 100]))
-levels_first = "levels" in first or not (far_first or values or pairs)
+levels_first = "levels" in first or not (far_first or ((values or pairs) and not given))
 asked = [far if far_first else None, chance, periods, premium, *([var, es] if levels_first else [])]
 asked = [result for result in asked if result]
 
+
+# %% tags=["hide-input"]
+def ask_given(points, **question):
+    """Return the answers at some values of the covariate, and their figures as they are shown."""
+    how = {"method": method, "confidence_level": confidence_level, "year_starts": year_starts}
+    found = estimate_given(
+        source, points, per_year=per_year, lower=tail == "lower", **how, **question
+    )
+    ends = ("estimate", "low", "high") if sign > 0 else ("estimate", "high", "low")
+    return found, np.array([[sign * row[end] + 0 for end in ends] for row in found["conditional"]])
+
+
+def measure_of(row):
+    if "period" in row:
+        return f"{amount(row['period'], 12)}-year level"
+    return f"VaR at {row['level']:.12g}"
+
+
+local, dated, whole = {"warnings": []}, False, ""
+if given:
+    local, local_figures = ask_given(
+        at.split(),
+        levels=levels if levels_first else [],
+        periods=return_periods if far_first else [],
+    )
+    dated, whole = (
+        local["given"]["dates"],
+        f"For the whole record, ignoring {quoted(source.given)}. ",
+    )
+
 # %% [markdown]
 # ## The answer
+
+# %% tags=["hide-input"]
+if given:
+    keys = [
+        (measure_of(row), row["at"] if dated else amount(row["at"], 12))
+        for row in local["conditional"]
+    ]
+    page.table(
+        pd.DataFrame(
+            as_words(local_figures),
+            index=pd.MultiIndex.from_tuples(keys, names=["Question", "At"]),
+            columns=["Estimate", f"{coverage} interval"],
+        ),
+        f"At chosen values of {quoted(source.given)}. Amounts are in {units}.",
+        name="report-given",
+    )
+    page.notes(f"The effect of {source.given!r}", local["given"]["description"])
+
+
+# %% tags=["hide-input"]
+def date_axis(ax):
+    ticks = mdates.AutoDateLocator(minticks=3, maxticks=7)
+    ax.xaxis.set(major_locator=ticks, major_formatter=mdates.ConciseDateFormatter(ticks))
+    ax.set_xlabel("date")
+
+
+def thinned(places, heights, some=1500):
+    """Return which points to draw: a spread of all, the highest, and the highest of each stretch."""
+    stretches = np.array_split(np.argsort(places), min(some, places.size))
+    tops = [stretch[heights[stretch].argmax()] for stretch in stretches]
+    by_height = np.argsort(heights)
+    return np.unique(np.r_[tops, by_height[-some:], by_height[:: places.size // some // 2 + 1]])
+
+
+def given_plot(ax, key, value, overall):
+    """Draw the data against the covariate, with one level's curve and its overall figure."""
+    known = ~np.isnan(source.covariate)
+    w, y = source.covariate[known], x[known]
+    marked = [
+        (r["at"], f[0])
+        for r, f in zip(local["conditional"], local_figures, strict=True)
+        if r.get(key) == value
+    ]
+    asked_at, heights = map(np.array, zip(*marked, strict=True))
+    if dated:
+        unit = "M8[Y]" if method == "gev" else "M8[D]"
+        asked_at = np.array([np.datetime64(label, "D") for label in asked_at])
+        ends = np.sort(np.r_[w[[0, -1]], asked_at].astype(unit))[[0, -1]].astype(int)
+        grid = np.unique(np.linspace(*ends, 12 if method == "gev" else 60).astype(int)).astype(unit)
+        date_axis(ax)
+    else:
+        spread_out = min(w.min(), asked_at.min()) > 0 and w.max() > 10 * np.median(w)
+        grid = np.quantile(w, np.linspace(0, 1, 12 if method == "gev" else 60))
+        grid = np.unique(np.r_[grid, asked_at])
+        ax.set(xlabel=quoted(source.given)[1:-1], xscale="log" if spread_out else "linear")
+    curve, low, high = ask_given(grid.astype(str), **{f"{key}s": [value]})[1].T
+    some, colour = thinned(w, y), line("auto")["color"]
+    dots = line("sample", linestyle="", marker=".", markersize=3, alpha=0.5, label="data")
+    ax.plot(w[some], sign * y[some], rasterized=True, **dots)
+    ax.plot(grid, curve, **line("auto", label=measure_of({key: value})))
+    ax.fill_between(grid, low, high, color=colour, alpha=0.2, linewidth=0)
+    ax.plot(asked_at, heights, "o", color=colour)
+    ax.axhline(overall, color="black", linestyle="--", linewidth=1, label="for the whole record")
+    middle = np.median(sign * y)
+    if (sign * y).min() >= 0 and min(middle, curve.min()) > 0 and (sign * y).max() > 30 * middle:
+        ax.set_yscale("log")
+        ax.set_ylim(bottom=max(ax.get_ylim()[0], min(middle, curve.min()) / 30))
+    ax.set_ylabel("value")
+
+
+if given:
+    fig, ax = plt.subplots(figsize=(7.5, 3.8))
+    if far_first:
+        i = int(np.argmax(return_periods))
+        drawn = "period", return_periods[i], parts(far)[0, i]
+    else:
+        i = int(np.argmin(np.abs(np.subtract(levels, 0.99))))
+        drawn = "level", levels[i], parts(var)[0, i]
+    try:
+        given_plot(ax, *drawn)
+        fig.legend(loc="outside upper center", ncols=3)
+    except ValueError:
+        ax.text(0.5, 0.5, "not available", ha="center", transform=ax.transAxes)
+    page.figure(
+        fig,
+        f"The data against {quoted(source.given)}. The band is the {coverage} interval at each point of the curve, and the large dots are the answers above."
+        + (" The most extreme values are all drawn, and a share of the rest." if n > 3000 else ""),
+        alt="The data against the covariate, with the level that depends on it, and a flat line for the level that ignores it.",
+    )
 
 # %% tags=["hide-input"]
 answers = {}
@@ -221,11 +355,11 @@ if when is not None:
     days = ", {} to {}".format(*when[[0, -1]].astype(f"datetime64[{grain}]"))
 page.table(
     pd.DataFrame(
-        [(shown(row[0]), interval(*row[1:])) for row in answers.values()],
-        index=pd.Index(answers, name="Question"),
+        as_words(answers.values()),
+        index=pd.Index(answers, name="For the whole record" if given else "Question"),
         columns=["Estimate", f"{coverage} interval"],
     ),
-    f"From {n:,} values{days}. Amounts are in {units}."
+    f"{whole}From {n:,} values{days}. Amounts are in {units}."
     + (" They are for the losses without their limits." if capped else "")
     + (GEV_ONLY if method == "gev" else ""),
     name="report-answer",
@@ -270,9 +404,17 @@ if forecast:
         name="report-tomorrow",
     )
 
+
 # %% tags=["hide-input"]
+def overall(texts):
+    """Mark the warnings that ignore the covariate, and leave out any that it has answered."""
+    kept = [t for t in texts if t not in local["warnings"] and not (dated and "--given" in t)]
+    return [f"for the whole record, {text}" for text in kept] if given else kept
+
+
 doubts = describe_warnings(*asked, *([clusters] if tested else []), x=x)
-page.notes("Warnings", sentences([*source.warnings, *doubts, *unforecast]), kind="warning")
+cautions = [*source.warnings, *local["warnings"], *overall(doubts), *unforecast]
+page.notes("Warnings", sentences(cautions), kind="warning")
 page.notes("Intervals with no end", sentences(note for result in asked for note in result.notes))
 
 
@@ -280,7 +422,7 @@ def other_warnings(*results):
     """Show the warnings of a later table that the answer did not have."""
     later = describe_warnings(*asked, *results, x=x)
     told = {*doubts, *describe_warnings(*asked, x=x)}
-    page.notes("Warnings", sentences(text for text in later if text not in told), kind="warning")
+    page.notes("Warnings", sentences(overall(t for t in later if t not in told)), kind="warning")
 
 
 # %% [markdown]
@@ -328,6 +470,20 @@ for i, level in enumerate(levels if levels_first else []):
     name = f"the VaR at {level:.12g}"
     bases.append((name, var.estimate[i], n * (1 - level), var.low[i], var.high[i]))
 advice = [support(*base) for base in bases]
+if given:  # the counts above are of the whole record, and say little of any one point
+    advice = [words for words, base in zip(advice, bases, strict=True) if isinstance(base[2], int)]
+    advice = [f"For the whole record: {words}" for words in advice]
+    if local["given"]["effect"] is False:
+        use = f"The data show no clear effect of {source.given!r}, so the figures for the whole record will serve, unless you have other reasons to expect one."
+    elif dated:
+        use = "For the present, use the figures for the end of the record. Those for the whole record mix earlier times with later ones. Do not carry the change far forward."
+    else:
+        use = f"For a case whose {source.given!r} is known, use the first table. The figures for the whole record are for a row picked at random, and hold only while the mix stays the same."
+    advice[:0] = [
+        use,
+        "Few values lie near any one point, so the first table leans on a model, most of all at the ends of the range. Plan with the worse end of each interval in mind.",
+        "The sections below are all for the whole record.",
+    ]
 
 if forecast:
     i = int(np.argmin(np.abs(np.subtract(high_levels, 0.99))))
@@ -364,7 +520,12 @@ elif years:
     unchanged = "the values were measured in one way throughout"
 else:
     unchanged = "the values are on one scale. If they are amounts of money, correct them for inflation first"
-advice.append(f"All of this assumes that the future is like the past, and that {unchanged}.")
+if dated:
+    advice.append(
+        "The data cannot say why a change happened. Inflation, or a new way of measuring, looks the same as a change in the risk."
+    )
+else:
+    advice.append(f"All of this assumes that the future is like the past, and that {unchanged}.")
 page.notes("In plain words", advice)
 
 # %% [markdown]
@@ -402,7 +563,7 @@ columns["VaR by", ""] = [
 named_levels = pd.Index([f"{level:.12g}" for level in levels], name="Level")
 page.table(
     pd.DataFrame(columns, index=named_levels),
-    f"Estimates, with the ends of their {coverage} intervals.",
+    f"{whole}Estimates, with the ends of their {coverage} intervals.",
     spec=spec,
 )
 if not levels_first:
@@ -428,7 +589,7 @@ if far:
             dict(zip(["Return level", "low", "high"], parts(far), strict=True)),
             index=pd.Index([amount(period, 12) for period in return_periods], name="Years"),
         ),
-        f"Return levels, with the ends of their {coverage} intervals."
+        f"{whole}Return levels, with the ends of their {coverage} intervals."
         + (
             f" They are from a GEV fitted to {far.k[0]:,} yearly maxima, and each is passed in one year out of so many."
             if method == "gev"
@@ -465,9 +626,7 @@ def time_axis(ax):
     if when is None:
         ax.set_xlabel("position, oldest first" if prices else "position in the file")
         return np.arange(1, n + 1)
-    ticks = mdates.AutoDateLocator(minticks=3, maxticks=7)
-    ax.xaxis.set(major_locator=ticks, major_formatter=mdates.ConciseDateFormatter(ticks))
-    ax.set_xlabel("date")
+    date_axis(ax)
     return mdates.date2num(when)
 
 

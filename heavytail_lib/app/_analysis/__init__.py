@@ -7,6 +7,7 @@ from ..._faces import on_first_use
 if TYPE_CHECKING:
     from .cautions import describe_warnings
     from .estimate_command import estimate
+    from .given import estimate_given
     from .report_command import report
     from .sample import Sample, read_sample, sample_of
     from .table import named_dates, table_of

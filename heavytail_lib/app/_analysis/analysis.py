@@ -20,7 +20,9 @@ from ...risk import (
     return_levels,
 )
 from .._reading import Column, Texts
-from .cautions import describe_error, describe_warnings
+from .cautions import GIVE_DATES, describe_error, describe_warnings
+from .given import check_given, estimate_given, is_dated
+from .points import number_points
 from .questions import ENDS, answer, cell, check_questions
 from .sample import Sample, read_table, sample_of
 from .table import Table, joined
@@ -30,8 +32,9 @@ MEASURES = ("value_at_risk", "expected_shortfall")
 _FIELDS = (*ENDS, "method", "k")
 _READING = (
     *("decimal", "totals", "sheet", "encoding", "missing", "table"),
-    *("prices", "date", "date_order", "limit", "by"),
+    *("prices", "date", "date_order", "limit", "by", "given"),
 )
+_FITTING = ("method", "confidence_level", "per_year", "year_starts")
 _SERIES = {  # each key of the JSON, and its attribute of `Clusters`
     "years": "years",
     "time": "record",
@@ -65,6 +68,13 @@ def analyse_file(options: Namespace) -> Analysis | Groups:
     table, valueless = read_table(
         options.file, options.column, can_spare_dates=options.per_year is not None, **reading
     )
+    if options.given and table.dates is None:
+        _check_time(options)
+    options = Namespace(**vars(options))
+    if options.given and table.covariate is None:
+        options.date = table.given
+    elif table.covariate is not None:  # every group is asked about the same points
+        options.at = number_points(table.covariate, options.at or [], table.given)
     if not options.by:
         return _analyse(table, options)
     groups = Groups(table.column, ",".join(valueless), {}, {})
@@ -92,19 +102,25 @@ def _check(options: Namespace) -> None:
     as_positive(options.return_period or [], "--return-period")
     if options.per_year is not None:
         as_positive(options.per_year, "--per-year")
-    elif options.return_period and not options.date:
-        raise ValueError(
-            "--return-period needs the length of a year; name the column of dates with --date, or "
-            "pass --per-year, such as 365 for daily values or 1 for yearly maxima"
-        )
-    if options.date_order and not options.date:
-        raise ValueError("--date-order describes the column that --date names; pass both")
+    if not options.given:  # whose column may turn out to hold the dates
+        _check_time(options)
+    check_given(options)
     check_questions(options)
     timed = options.return_period or (options.above and (options.date or options.per_year))
     if options.method == "gev" and not timed:
         raise ValueError("--method gev gives return levels; pass --return-period, such as 100")
     if options.year_starts != 1 and options.method != "gev":
         raise ValueError("--year-starts sets the years of --method gev; pass both")
+
+
+def _check_time(options: Namespace) -> None:
+    if options.return_period and not (options.date or options.per_year):
+        raise ValueError(
+            "--return-period needs the length of a year; name the column of dates with --date, or "
+            "pass --per-year, such as 365 for daily values or 1 for yearly maxima"
+        )
+    if options.date_order and not options.date:
+        raise ValueError("--date-order describes the column that --date names; pass both")
 
 
 def _split(table: Table, valueless: dict[str, Texts]) -> Iterator[tuple[str, Table]]:
@@ -166,6 +182,8 @@ def _analyse(table: Table, options: Namespace) -> Analysis:
         "exceedances": answers.exceedances,
         "layers": answers.layers,
     }
+    if sample.given:
+        found |= _given(sample, levels, periods, found["warnings"], options)
     if not (timed and clusters and (far or answers.results)):
         return Analysis(sample, found, [])
     found["series"] = {key: getattr(clusters, name) for key, name in _SERIES.items()}
@@ -177,6 +195,31 @@ def _analyse(table: Table, options: Namespace) -> Analysis:
         meaning = [f"By a GEV of {count:,} yearly maxima, one year in so many passes the level."]
         meaning.append("Figures that are not about years are the default method's.")
     return Analysis(sample, found, [*meaning, *clusters.describe(), *unmeasured])
+
+
+def _given(
+    sample: Sample,
+    levels: list[float],
+    periods: list[float],
+    warnings: tuple[str, ...],
+    options: Namespace,
+) -> dict[str, Any]:
+    """Return the fields that ``--given`` adds, with its warnings before the others."""
+    found: dict[str, Any] = estimate_given(
+        sample,
+        options.at or [],
+        levels=levels if options.level or not periods else [],
+        periods=periods,
+        lower=options.tail == "lower",
+        **{name: getattr(options, name) for name in _FITTING},
+    )
+    first = [*sample.warnings, *found["warnings"]]
+    others = [
+        f"for the whole record, {text}"
+        for text in warnings
+        if text not in first and not (is_dated(sample) and GIVE_DATES in text)
+    ]
+    return found | {"warnings": (*first, *others)}
 
 
 def _peaks(x: np.ndarray, sample: Sample, options: Namespace) -> tuple[Peaks | None, list[str]]:

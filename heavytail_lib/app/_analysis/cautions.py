@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 from ... import _warnings
 from ...risk import Clusters, RiskEstimate
 
+GIVE_DATES = "pass --given with the column of dates"
 _FLAGS = {
+    _warnings.FOLLOW_TREND: GIVE_DATES,
     _warnings.SET_RUN: "use --method auto",
     _warnings.FIT_BY_DEFAULT: "use --method auto",
     _warnings.USE_DEFAULT: "use --method auto",
@@ -22,6 +24,10 @@ _CLUSTERS_IGNORED = (
 )
 _CLUSTERS_ALLOWED_FOR = (
     "return periods and return levels allow for it, but the other intervals are too narrow"
+)
+PASSES_ZERO = (
+    "an interval passes zero ({}), but no value does; the model knows of no limit there, so if "
+    "zero is one, read whatever lies beyond it as zero"
 )
 _AMOUNTS = ("value at risk", "expected shortfall", "return level")
 # These describe the data, so that a second result can only repeat them.
@@ -37,6 +43,14 @@ def describe_error(error: ValueError, column: str) -> str:
     """Return an estimator's refusal, with the column's name and the command's flags."""
     message = re.sub(r"\b(per|year)_(year|starts)\b", r"--\1-\2", str(error))
     return f"{column!r} {message[2:]}" if message.startswith("x ") else message
+
+
+def in_flags(text: str, timed: bool) -> str:
+    """Return a message with the command's remedies. ``timed`` says that an answer is in years."""
+    clusters = _CLUSTERS_ALLOWED_FOR if timed else _CLUSTERS_IGNORED
+    for in_python, remedy in (_FLAGS | {_warnings.ALLOW_FOR_CLUSTERS: clusters}).items():
+        text = text.replace(in_python, remedy)
+    return text
 
 
 def describe_warnings(
@@ -67,16 +81,12 @@ def describe_warnings(
     'for those, give the limit with --limit'
     """
     timed = any(isinstance(r, RiskEstimate) and r.years is not None for r in results)
-    clusters = _CLUSTERS_ALLOWED_FOR if timed else _CLUSTERS_IGNORED
-    remedies = _FLAGS | {_warnings.ALLOW_FOR_CLUSTERS: clusters}
     found: list[str] = []
     told: set[type[Warning]] = set()
     for result in results:
         for kind, text in zip(result.warning_kinds, result.warnings, strict=True):
-            for in_python, in_flags in remedies.items():
-                text = text.replace(in_python, in_flags)
             if kind not in told:
-                found.append(text)
+                found.append(in_flags(text, timed))
         told |= _OF_THE_DATA.intersection(result.warning_kinds)
     if x is not None and np.max(x) <= 0:
         found += _about_zero(results)
@@ -90,8 +100,4 @@ def _about_zero(results: tuple[RiskEstimate | Clusters, ...]) -> list[str]:
         if isinstance(result, RiskEstimate) and result.measure in _AMOUNTS
         if np.max(result.high) > 0
     ]
-    warning = (
-        f"an interval passes zero ({', '.join(past)}), but no value does; the model knows of no "
-        "limit there, so if zero is one, read whatever lies beyond it as zero"
-    )
-    return [warning] if past else []
+    return [PASSES_ZERO.format(", ".join(past))] if past else []

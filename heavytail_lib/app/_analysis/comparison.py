@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import Any
 
 from ..._amounts import amount, exact, figures
@@ -25,9 +26,11 @@ def comparison(groups: Groups, interval: str) -> list[list[str]]:
     """Return a header, and a row for each measure and group."""
     timed = any("series" in each.found for each in groups.analysed.values())
     rows: dict[str, list[list[str]]] = {}
-    for name, each in groups.analysed.items():
+    for cells, (name, each) in product((_given_cells, _cells), groups.analysed.items()):
         years = [amount(each.found["series"]["years"]) if "series" in each.found else ""]
-        for measure, cell in _cells(each.found):
+        for measure, cell in cells(each.found):
+            if cells is _cells and "given" in each.found:
+                measure = f"Whole record: {measure}"
             row = [measure, shown(name), f"{each.found['n']:,}", *(years if timed else [])]
             row += with_interval(cell)
             rows.setdefault(measure, []).append(row)
@@ -40,6 +43,17 @@ def comparison(groups: Groups, interval: str) -> list[list[str]]:
         interval,
     ]
     return [head, *(row for same in rows.values() for row in same)]
+
+
+def measure_of(cell: dict[str, Any]) -> str:
+    """Return what an answer to ``--given`` estimates."""
+    if "period" in cell:
+        return f"{exact(cell['period'])}-year level"
+    return f"VaR at {cell['level']:.12g}"
+
+
+def point_of(cell: dict[str, Any]) -> str:
+    return cell["at"] if isinstance(cell["at"], str) else exact(cell["at"])
 
 
 def questions(found: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -64,20 +78,34 @@ def _beyond(found: dict[str, Any], value: float) -> str:
     return f"below {exact(0 - value)}" if found["tail"] == "lower" else f"above {exact(value)}"
 
 
-def own_sign(analysis: Analysis) -> list[str]:
-    """Return the lower tail of a quantity that is never negative, in the file's own sign."""
+def own_sign(analysis: Analysis, given: bool = False) -> list[str]:
+    """Return the lower tail of a quantity that is never negative, in the file's own sign.
+
+    These are the answers to ``--given``, or else those for the whole record.
+    """
     found = analysis.found
     if found["tail"] != "lower" or analysis.sample.values.min() < 0:
         return []
-    cells = [(f"Once in {exact(c['period'])} years, a value", c) for c in found["return_levels"]]
-    cells += [
-        (f"One value in {amount(1 / (1 - r['level']))}", r[MEASURES[0]]) for r in found["results"]
-    ]
+    cells = [*found["return_levels"], *(r | r[MEASURES[0]] for r in found["results"])]
     lines = ["In the file's own sign:"]
-    for words, cell in cells:
+    for cell in found["conditional"] if given else cells:
+        if "period" in cell:
+            words = f"Once in {exact(cell['period'])} years, a value"
+        else:
+            words = f"One value in {amount(1 / (1 - cell['level']))}"
+        where = f" {_where(found, cell)}" if given else " overall" if "given" in found else ""
         value, low, high = figures(0 - cell["estimate"], 0 - cell["high"], 0 - cell["low"])
-        lines.append(f"{words} falls below {value} ({low} to {high}).")
+        lines.append(f"{words} falls below {value} ({low} to {high}){where}.")
     return lines
+
+
+def _where(found: dict[str, Any], cell: dict[str, Any]) -> str:
+    return f"given {shown(found['given']['column'])} = {point_of(cell)}"
+
+
+def _given_cells(found: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    for cell in found.get("conditional", []):
+        yield f"{measure_of(cell)} {_where(found, cell)}", cell
 
 
 def _cells(found: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
@@ -108,6 +136,9 @@ def accounts(groups: Groups) -> list[str]:
         for name, each in groups.analysed.items():
             own = each.sample.notes[len(groups.column.notes) :]
             yield from ((name, f"{note[0].upper()}{note[1:]}.") for note in own)
+            if "given" in each.found:
+                fitted = [*each.found["given"]["description"], *own_sign(each, given=True)]
+                yield from ((name, line) for line in fitted)
             yield from ((name, line) for line in [*each.series, *own_sign(each)])
 
     return by_sentence(groups, sentences())

@@ -35,6 +35,7 @@ def estimate(options: Namespace) -> str:
         notes = [f"Note: {note}." for note in result.found["interval_notes"]]
         tables = map(_aligned, _tables(result, interval))
         parts = [*tables, comparison.own_sign(result), result.series, warnings, notes]
+        parts = [*_given(result, interval), *parts] if options.given else parts
     return "\n\n".join("\n".join(part) for part in [lines, *parts] if part)
 
 
@@ -50,6 +51,16 @@ def _of_groups(groups: Groups) -> dict[str, Any]:
         "groups": [{"group": name} | each.found for name, each in groups.analysed.items()],
         "failed": [{"group": name, "error": reason} for name, reason in groups.failed.items()],
     }
+
+
+def _given(analysis: Analysis, interval: str) -> list[list[str]]:
+    """Return the answers to ``--given``, and then the heading of all the others."""
+    given = analysis.found["given"]
+    rows = [["Measure", comparison.shown(given["column"]), "Estimate", interval]]
+    for cell in analysis.found["conditional"]:
+        rows.append([comparison.measure_of(cell), comparison.point_of(cell), *with_interval(cell)])
+    heading = f"For the whole record, ignoring {given['column']!r}:"
+    return [_aligned(rows), comparison.own_sign(analysis, True), given["description"], [heading]]
 
 
 def _tables(analysis: Analysis, interval: str) -> list[list[list[str]]]:

@@ -24,7 +24,7 @@ _PAGE = "practice/report"
 _PASSED_ON = (
     *("column", "decimal", "totals", "sheet", "encoding", "table", "prices"),
     *("method", "k", "tail", "confidence_level", "seed"),
-    *("date", "date_order", "per_year", "limit", "year_starts"),
+    *("date", "date_order", "per_year", "limit", "year_starts", "given"),
 )
 _MOST_IN_FULL = 12  # groups; each takes some seconds, and half a megabyte
 _TEMPLATE = """<!DOCTYPE html>
@@ -81,6 +81,9 @@ def _in_full(analysis: Analysis, options: Namespace) -> str:
         "above": " ".join(repr(each["value"]) for each in analysis.found["exceedances"]),
         "layers": ", ".join(f"{c['retention']!r} {c['width']!r}" for c in analysis.found["layers"]),
     }
+    if options.given:
+        points = dict.fromkeys(cell["at"] for cell in analysis.found["conditional"])
+        given["at"] = " ".join(map(str, points))
     with tempfile.TemporaryDirectory(prefix="heavytail-") as work:
         given["file"] = str(hand_over(analysis.sample, Path(work)))
         return _body(Executor(Path(work)).execute(_PAGE, read_page(_PAGE), resolve(_PAGE, given)))

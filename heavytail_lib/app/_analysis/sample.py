@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from ..._checks import Array
 from ..._labels import Dates
 from ...tails import Flags, order_in_time, timeline_of
-from .._reading import Column, Texts, read_records
+from .._reading import Column, Records, Texts, local_path, read_records
+from .covariate_column import read_with_covariate
 from .limits import as_number, at_limits
 from .prices import price_losses
 from .stacked_series import about_stacking
 from .table import Table, named_dates, table_of
 
 _HANDED_OVER = "heavytail-sample.json"
-_ARRAYS = ("values", "censored", "dates", "found_dates")
+_ARRAYS = ("values", "censored", "dates", "found_dates", "covariate")
 _STEADY, _UNEVEN = 0.7, 0.15  # this share of the rows keep pace with time, to within this
 _TUPLES = ("notes", "warnings")
 
@@ -42,6 +44,10 @@ class Sample(Column):
     found_dates : ndarray of datetime64 or None
         For prices with no ``date``: the dates that were found to put them in order, if their
         reading is certain.
+    given : str
+        The name of the covariate's column, if there is one.
+    covariate : ndarray or None
+        Its number for each value, with NaN for an empty cell. Or the dates, if it is their column.
 
     Examples
     --------
@@ -57,6 +63,8 @@ class Sample(Column):
     stacked: str = ""
     per_year: float | None = None
     found_dates: Dates | None = None
+    given: str = ""
+    covariate: Array | Dates | None = None
 
 
 def read_sample(
@@ -74,6 +82,7 @@ def read_sample(
     date_order: str | None = None,
     limit: str | float | None = None,
     lower: bool = False,
+    given: str | None = None,
 ) -> Sample:
     """Read a column with its dates and its limits, as ``heavytail estimate`` does.
 
@@ -92,6 +101,9 @@ def read_sample(
         A number, or the name of a column. A value at its limit is censored.
     lower : bool
         The limit is a floor, as for the lower tail. No sign is changed.
+    given : str, optional
+        The column of a covariate, for `estimate_given`. If it holds dates, or is called ``year``,
+        it serves as ``date`` too.
 
     Returns
     -------
@@ -124,6 +136,7 @@ def read_sample(
         date=date,
         date_order=date_order,
         limit=limit,
+        given=given,
     )
     return sample_of(found, prices, lower)
 
@@ -136,6 +149,7 @@ def read_table(
     date: str | None,
     date_order: str | None,
     limit: str | float | None,
+    given: str | None = None,
     can_spare_dates: bool = False,
     **reading: Any,
 ) -> tuple[Table, dict[str, Texts]]:
@@ -143,20 +157,27 @@ def read_table(
     limit = "" if limit is None else str(limit)
     common = as_number(limit) if limit else None
     numbers = [limit] if limit and common is None else []
-    records = read_records(
-        file, column, date=date, numbers=numbers, find_dates=prices and not date, **reading
-    )
+    with local_path(file) as path:  # a covariate may need a second reading
+
+        def read(date: str | None, *others: str) -> Records:
+            reading.update(date=date, numbers=[*numbers, *others], find_dates=prices and not date)
+            return read_records(path, column, **reading)
+
+        records, name = read_with_covariate(read, given, date) if given else (read(date), "")
+    covariate = records.numbers.get(given or "")
+    by_date = bool(given) and covariate is None
     limits = records.numbers.get(limit) if common is None else np.full(records.rows.size, common)
     try:
-        dates = named_dates(records, date_order) if date else None
+        dates = named_dates(records, date_order) if date or by_date else None
     except ValueError as error:
-        if prices or not can_spare_dates:
+        if prices or by_date or not can_spare_dates:
             raise
         cause = str(error).partition("; ")[0]
         unread = f"the dates were not used, and the rows were taken in the file's order: {cause}"
-        table = table_of(replace(records, dates={}), None, limits)
-        return replace(table, warnings=(unread,)), records.valueless
-    return table_of(records, dates, limits), records.valueless
+        table = replace(table_of(replace(records, dates={}), None, limits), warnings=(unread,))
+    else:
+        table = table_of(records, dates, limits)
+    return replace(table, given=name, covariate=covariate), records.valueless
 
 
 def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
@@ -171,10 +192,13 @@ def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
         raise ValueError(f"--prices needs one series, but {stacked}")
     table = price_losses(table) if prices else table
     values, dates, censored = table.column.values, table.dates, None
+    covariate = table.covariate
     notes: list[str] = []
     doubts: list[str] = []
     if table.limits is not None:
         censored, notes, doubts = at_limits(values, table.limits, table.rows, lower)
+    if prices and covariate is not None:
+        notes.append(f"each loss goes with the {table.given!r} in the row of its later price")
     per_year = None if dates is None or prices else _rows_a_year(dates, table.rows)
     if per_year:
         doubts.append(
@@ -187,6 +211,7 @@ def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
         order = order_in_time(dates, values, censored)
         values, dates = values[order], dates[order]
         censored = None if censored is None else censored[order]
+        covariate = None if covariate is None else covariate[order]
     column = replace(table.column, values=values, notes=(*table.column.notes, *notes))
     warnings = (
         *table.warnings,
@@ -201,6 +226,8 @@ def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
         stacked=stacked,
         per_year=per_year,
         found_dates=table.possible_dates[0] if prices and table.possible_dates else None,
+        given=table.given,
+        covariate=dates if table.given and covariate is None else covariate,
     )
 
 

@@ -29,6 +29,8 @@ class Table:
     labels: dict[str, Texts]
     by: tuple[str, ...] = ()  # the columns that made this a group
     warnings: tuple[str, ...] = ()
+    given: str = ""  # the covariate's name
+    covariate: Array | None = None  # its numbers, unless it is the dates
 
     def part(self, places: Places) -> "Table":
         return Table(
@@ -41,6 +43,8 @@ class Table:
             {name: cells[places] for name, cells in self.labels.items()},
             self.by,
             self.warnings,
+            self.given,
+            None if self.covariate is None else self.covariate[places],
         )
 
 

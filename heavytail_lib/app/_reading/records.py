@@ -66,6 +66,7 @@ class Records:
     dates: dict[str, Texts]  # the columns that were named, or one that looks like dates
     labels: dict[str, Texts]  # the columns ``by`` first, and any that may tell series apart
     valueless: dict[str, Texts]  # what the columns ``by`` have in the rows without a value
+    names: dict[str, str]  # the file's own name for each column of ``numbers``
 
 
 def read_records(
@@ -132,6 +133,7 @@ def read_records(
         {layout.name(j): scan.texts(j)[kept] for j in dates},
         {layout.name(j): scan.texts(j)[kept] for j in labels},
         {layout.name(j): scan.texts(j)[valueless] for j in groups},
+        {name: layout.name(j) for name, j in places.items()},
     )
 
 
