@@ -25,6 +25,10 @@ def arguments(function, x):
         "size": 100,
         "period": 100,
         "threshold": 2.0,
+        "value": 20.0,
+        "retention": 10.0,
+        "width": 10.0,
+        "covariate": np.arange(x.size),
         "ranks": [x.size - 100, x.size - 99],
         "value_at_risk": np.full(x.size, 10.0),
     }
@@ -34,6 +38,7 @@ def arguments(function, x):
         ht.fit_gpd: {"k": values["k"]},
         ht.fit_perturbed_gpd: {"k": values["k"]},
         ht.return_level: {"per_year": 365},
+        ht.return_period: {"per_year": 365},
         ht.fit_multivariate_kernel: {"x": np.c_[x, np.roll(x, 1)]},
         # A fixed share of the days is forecast, by the method without a volatility filter.
         ht.forecast_risk: {"method": "historical", "window": 500},

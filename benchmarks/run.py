@@ -24,6 +24,7 @@ PEERS = [
 OTHERS = [
     "growth",
     "questions",
+    "covariate",
     "contest",
     "series",
     "cluster",

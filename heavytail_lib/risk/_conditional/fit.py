@@ -23,6 +23,83 @@ def fit_conditional_tail(
     cycle: float | None = None,
     scale_trend: bool = False,
 ) -> ConditionalTail:
+    r"""Fit the upper tail of x as it depends on one covariate, such as a sum insured or a date.
+
+    The default fits three smooth curves along the covariate w: a location m, a scale σ, and a
+    stretch s of the largest values. It takes them out of every row, gives all the residuals to
+    the default tail of `value_at_risk`, and puts them back into its quantile r:
+
+    .. math:: \hat Q(p \mid w) = m(w) + \sigma(w)\{\min(r, c) + s(w)\max(r - c, 0)\},
+
+    where c is a high residual. The data choose how smooth each curve is. If none is clearly better
+    than a flat one, the estimates are those of `value_at_risk`.
+
+    Beyond c all rows share one shape of tail. So where the tail index varies, the default shows
+    too little of the difference far out, and more rows do not mend that. Its intervals add the
+    curves' errors to the tail's. They are approximate, and often wider than they need be.
+
+    Parameters
+    ----------
+    x : array_like
+        One value for each row, with none missing. For a lower tail, pass ``-x``.
+    covariate : array_like
+        A number or a date for each row, with none missing. It may have ties, or only two values.
+    method : {"auto", "kernel", "weissman", "gev"}
+        ``"kernel"`` is the quantile of the rows nearby, with Epanechnikov's weights on the
+        covariate's ranks; it cannot pass the largest of them. ``"weissman"`` goes on from its 0.9
+        quantile by a power law, with the kernel Hill index; its interval leaves out bias.
+        ``"gev"`` is for block maxima, and returns a `ConditionalGEV`.
+    bandwidth : float, optional
+        The kernel's half-width, as a share of the rows, or of the cycle. By default ``"auto"``
+        chooses it, and the two kernel methods take 0.15.
+    cycle : float, optional
+        The length after which the covariate comes round again: 24 for hours, or 365.25 for dates
+        and days of the year.
+    scale_trend : bool
+        For ``"gev"``: let the log of the scale move with the covariate, as well as the location.
+
+    Returns
+    -------
+    ConditionalTail
+        Ask it for ``quantile(level, at=)``, ``quantile_interval``, ``expected_shortfall`` or
+        ``return_level``. Those calls give the warnings.
+
+    Raises
+    ------
+    ValueError
+        If a value is missing, the covariate is constant, or x has too few values for a tail.
+
+    Notes
+    -----
+    Dates that span five years or more are averaged by whole years, so that the seasons are not
+    taken for a trend. The answer at a date is then for the year around it. For the seasons
+    themselves, pass ``cycle=365.25``.
+
+    See Also
+    --------
+    value_at_risk : A quantile with no covariate.
+    forecast_risk : Tomorrow's quantile, given the recent past of a series.
+
+    References
+    ----------
+    The book's page ``practice/covariates`` derives the first three methods, and tests them.
+
+    - Daouia, Gardes, Girard and Lekina (2011). Kernel estimators of extreme level curves. TEST 20,
+      311-333. Not consulted.
+
+    Examples
+    --------
+    >>> import numpy as np, heavytail_lib as ht
+    >>> rng = np.random.default_rng(1)
+    >>> size = rng.uniform(1, 10, 2000)
+    >>> claims = size * rng.random(2000) ** -0.25  # the 0.995 quantile is 3.76 times the size
+    >>> fit = ht.fit_conditional_tail(claims, size)
+    >>> fit.quantile(0.995, at=[2, 8]).round()
+    array([ 8., 30.])
+    >>> low, high = fit.quantile_interval(0.995, at=8)
+    >>> low < 3.76 * 8 < high
+    True
+    """
     check_choice(method, _METHODS, "method")
     data = as_sample(x, minimum=2, varying=True)
     given = Covariate(covariate, x, cycle)

@@ -13,7 +13,7 @@ from ...tails import ANCHOR_RANK
 from .curves import Curve, Groups
 
 FLOOR = 1e-9  # the least value, where the median is about 1
-PASSES = 5  # the location and the scale each need the other
+PASSES = 8  # the location and the scale each need the other
 # The shares of the values that are drawn in, for each curve.
 CLIPPED_IN_LOCATION, CLIPPED_IN_SCALE, CLIPPED_IN_STRETCH = 0.05, 0.01, 0.05
 STRETCHED = 0.2  # of the values above the location lie above the knee
@@ -34,11 +34,9 @@ class Shape:
 
 def fit_shape(x: Array, groups: Groups) -> tuple[Shape, Array]:
     """Return the curves, and the residuals that they leave."""
-    location, scale = np.full(x.size, np.median(x)), np.ones(x.size)
+    location, scale = np.full(x.size, _drawn_in(x).mean()), np.ones(x.size)
     for _ in range(PASSES):
-        residuals = (x - location) / scale
-        ends = np.quantile(residuals, [CLIPPED_IN_LOCATION, 1 - CLIPPED_IN_LOCATION])
-        drawn_in, relative = np.clip(residuals, *ends), scale / location
+        drawn_in, relative = _drawn_in((x - location) / scale), scale / location
         noise = groups.means(relative) ** 2 * drawn_in.var()
         of_location, location = _improved(location, 1 + relative * drawn_in, noise, groups)
 
@@ -47,7 +45,7 @@ def fit_shape(x: Array, groups: Groups) -> tuple[Shape, Array]:
         of_scale, scale = _improved(scale, excess, excess.var(), groups)
 
     residuals = (x - location) / scale
-    knee = np.quantile(residuals[residuals > 0], 1 - STRETCHED, method="lower")
+    knee = np.quantile(residuals[residuals > FLOOR], 1 - STRETCHED, method="lower")
     of_stretch, above = _stretch(residuals - knee, groups), residuals > knee
     stretch = np.exp(groups.read(of_stretch.values, groups.places))
     residuals = np.where(above, knee + (residuals - knee) / stretch, residuals)
@@ -67,7 +65,7 @@ def _improved(
 
 def _stretch(heights: Array, groups: Groups) -> Curve:
     """Return the mean height above the knee, as a ratio to that of all the rows."""
-    above = heights > 0
+    above = heights > FLOOR
     if above.sum() < ANCHOR_RANK:
         flat = np.zeros(groups.sizes.size + 2)
         return Curve(flat, flat, None, -np.inf)
@@ -79,5 +77,9 @@ def _stretch(heights: Array, groups: Groups) -> Curve:
     return found._replace(values=np.log(np.maximum(1 + found.values, _LEAST_RATIO)))
 
 
+def _drawn_in(values: Array) -> Array:
+    return np.clip(values, *np.quantile(values, [CLIPPED_IN_LOCATION, 1 - CLIPPED_IN_LOCATION]))
+
+
 def _excess(heights: Array, clipped: float) -> Array:
-    return np.clip(heights, 0, np.quantile(heights[heights > 0], 1 - clipped))
+    return np.clip(heights, 0, np.quantile(heights[heights > FLOOR], 1 - clipped))
