@@ -41,15 +41,16 @@ def fit_shape(x: Array, groups: Groups) -> tuple[Shape, Array]:
         of_location, location = _improved(location, 1 + relative * drawn_in, noise, groups)
 
         excess = _excess((x - location) / scale, CLIPPED_IN_SCALE)
-        excess /= excess.mean()
+        excess = excess / excess.mean() if excess.any() else np.ones(x.size)
         of_scale, scale = _improved(scale, excess, excess.var(), groups)
 
     residuals = (x - location) / scale
-    knee = np.quantile(residuals[residuals > FLOOR], 1 - STRETCHED, method="lower")
+    knee = np.quantile(_upper(residuals), 1 - STRETCHED, method="lower")
     of_stretch, above = _stretch(residuals - knee, groups), residuals > knee
     stretch = np.exp(groups.read(of_stretch.values, groups.places))
     residuals = np.where(above, knee + (residuals - knee) / stretch, residuals)
-    return Shape(of_location, of_scale, of_stretch, knee, 1 - above.mean()), residuals
+    knee_level = 1 - max(above.sum(), 1) / x.size
+    return Shape(of_location, of_scale, of_stretch, knee, knee_level), residuals
 
 
 def _improved(
@@ -82,4 +83,9 @@ def _drawn_in(values: Array) -> Array:
 
 
 def _excess(heights: Array, clipped: float) -> Array:
-    return np.clip(heights, 0, np.quantile(heights[heights > FLOOR], 1 - clipped))
+    return np.clip(heights, 0, np.quantile(_upper(heights), 1 - clipped))
+
+
+def _upper(heights: Array) -> Array:
+    """Return the positive heights. Until the location has settled, there may be none."""
+    return heights[heights > FLOOR] if heights.max() > FLOOR else np.zeros(1)
