@@ -15,7 +15,7 @@ from ..._warnings import (
 )
 from ...tails import GEV, Interval, fit_gev, shape_exp
 from .covariate import Covariate
-from .maxima_likelihood import LOWEST_SHAPE, Likelihood, Smooth
+from .maxima_likelihood import LOWEST_SHAPE, Likelihood
 from .result import Answer, ConditionalTail, _confidence
 
 _PER_PARAMETER = 3  # maxima needed
@@ -117,17 +117,16 @@ class ConditionalGEV(ConditionalTail):
         maxima = (data - self._origin) / self._unit
         model = Likelihood(maxima, terms, False, highest)
         reversed_exponential = GEV(LOWEST_SHAPE, self._unit, np.max(data - terms @ line))
-        shape = min(float(about_line.shape), highest)
         starts = [
-            self._start(constant, 0 * line),
-            self._start(GEV(shape, self._unit, about_line.location), line),
-            self._start(reversed_exponential, line),
+            self._start(constant, 0 * line, highest),
+            self._start(about_line, line, highest),
+            self._start(reversed_exponential, line, highest),
         ]
-        found = [model.minimise(model.cost, start) for start in starts]
+        found = [model.maximise(start) for start in starts]
         if scale_trend:
             model = Likelihood(maxima, terms, True, highest)
             starts = [np.insert(each, -1, np.zeros(width)) for each in found + starts]
-            found = [model.minimise(model.cost, start) for start in starts]
+            found = [model.maximise(start) for start in starts]
         self._model, self._fitted = model, min(found, key=lambda each: model.cost(each)[0])
         if model.law(self._fitted, terms)[1].min() < _COLLAPSED:
             raise ValueError(
@@ -156,27 +155,27 @@ class ConditionalGEV(ConditionalTail):
     def law(self, at: ArrayLike) -> GEV:
         """Return the law of a block's maximum. For an array ``at``, its parameters are arrays."""
         points = self._covariate.points(at)
-        warn_caller(*self._covariate.about(points.ravel()))
+        warn_caller(*self._covariate.about(points.ravel(), self._outside))
         scale, location = self._scale_and_location(points)
         return GEV(unwrap(np.full(points.shape, self.shape)), unwrap(scale), unwrap(location))
 
     def slope_interval(self, confidence_level: float = 0.95) -> Interval:
         """Return the profile-likelihood interval for the `slope`."""
-        confidence, ends = _confidence(confidence_level), []
-        for row in self._whitening:
-            size = np.linalg.norm(row)
-            weights = np.pad(row / size, (1, self._fitted.size - row.size - 1))
-            ends.append(self._unit * size * self._ends(_weighted_sum(weights), confidence))
-        return Interval(*map(self._per_term, np.transpose(ends)))
+        # The quantile at level 1/e is the location. With no constant term, that is a slope.
+        sizes = np.linalg.norm(self._whitening, axis=1)
+        terms = np.insert(self._whitening / sizes[:, None], 0, 0, axis=1)
+        levels = np.full(sizes.size, np.exp(-1))
+        ends, doubts = self._ends(levels, terms, _confidence(confidence_level))
+        warn_caller(*doubts)
+        return Interval(*map(self._per_term, self._unit * sizes * ends))
 
     def _quantiles(self, levels: Array, points: Array, confidence: float | None) -> Answer:
         scale, location = self._scale_and_location(points)
         estimates = location + scale * shape_exp(-np.log(-np.log(levels)), self.shape)
         if confidence is None:
             return estimates[None], []
-        quantiles = map(self._model.quantile, levels, self._terms(points))
-        ends = np.array([self._ends(quantile, confidence) for quantile in quantiles])
-        return np.vstack([estimates, self._origin + self._unit * ends.T]), []
+        ends, doubts = self._ends(levels, self._terms(points), confidence)
+        return np.vstack([estimates, self._origin + self._unit * ends]), doubts
 
     def _shortfalls(self, levels: Array, points: Array) -> Answer:
         if self.shape >= 1:
@@ -229,18 +228,26 @@ class ConditionalGEV(ConditionalTail):
         _, scale, location = self._model.law(self._fitted, self._terms(points))
         return self._unit * scale, self._origin + self._unit * location
 
-    def _start(self, law: GEV, line: Array) -> Array:
-        """Return the parameters of a law that is added to a line, a hair wider than it is."""
+    def _start(self, law: GEV, line: Array, highest: float) -> Array:
+        """Return the parameters of a law that is added to a line, moved just inside the limits."""
         location = np.r_[line[0] + law.location - self._origin, line[1:]] / self._unit
-        return np.r_[location, np.log(law.scale / self._unit) + 1e-8, law.shape]
+        shape = min(float(law.shape), highest) * (1 - 1e-4)
+        return np.r_[location, np.log(law.scale / self._unit), shape]
 
-    def _ends(self, quantity: Smooth, confidence: float) -> Array:
+    def _ends(self, levels: Array, terms: Array, confidence: float) -> Answer:
+        """Return a row for each end of the quantiles' intervals, in the model's own units."""
         root = float(special.ndtri((1 + confidence) / 2))
-        return np.array([self._model.profile_end(quantity, self._fitted, r) for r in (-root, root)])
-
-
-def _weighted_sum(weights: Array) -> Smooth:
-    return lambda parameters: (float(weights @ parameters), weights)
+        pairs = list(zip(levels, terms, strict=True))
+        ends = np.array(
+            [[self._model.profile_end(self._fitted, *p, r) for p in pairs] for r in (-root, root)]
+        )
+        if not np.isnan(ends).any():
+            return ends, []
+        doubt = FitWarning(
+            "the likelihood is too irregular to find an end of the interval, which is given as "
+            "infinite; use more blocks, or fewer parameters"
+        )
+        return np.where(np.isnan(ends), [[-np.inf], [np.inf]], ends), [doubt]
 
 
 def _whitening(centred: Array) -> Array:

@@ -2,6 +2,9 @@
 
 The parameters are one vector: the location's coefficients, the log scale's, and the shape. The
 maxima should have a scale of about 1, and the terms a mean square of 1, with the constant first.
+
+A heavy tail puts the least maxima very near the start of their law, and shape -1 puts the largest
+at its end. Searches that use only the gradient stall there, so this one is Newton's, with a barrier.
 """
 
 from collections.abc import Callable
@@ -13,139 +16,155 @@ from scipy import optimize
 from ..._checks import Array
 from ...tails import shape_exp
 
-# From the parameters to a number and its gradient.
-Smooth = Callable[[Array], tuple[float, Array]]
+# A number, with its gradient and its Hessian in the parameters.
+Expansion = tuple[float, Array, Array]
 
 LOWEST_SHAPE = -1.0
-_MARGIN = 1e-9  # between a maximum and the end of its law
-_IMPOSSIBLE = 1e10  # the cost of parameters under which some maximum cannot occur
-_LOG_SCALE_LIMIT = 30.0
-_FARTHEST = 100.0  # an interval's end beyond the sinh of this is taken as infinite
+_BARRIERS = (1e-3, 1e-5, 1e-7, 1e-10)
+_STEPS = 200  # for each barrier
+_SERIES_BELOW = 1e-5  # derivatives in the shape are 0/0 at shape 0
+_LARGEST_LOG = 100.0  # of a scale, an intensity, or the end of an interval
 
 
 class Likelihood:
     def __init__(self, maxima: Array, terms: Array, scale_trend: bool, highest: float) -> None:
-        self.maxima, self.terms = maxima, terms
-        self.scale_terms = terms if scale_trend else terms[:, :1]
-        self.bounds = [
-            *[(-np.inf, np.inf)] * terms.shape[1],
-            *[(-_LOG_SCALE_LIMIT, _LOG_SCALE_LIMIT)] * self.scale_terms.shape[1],
-            (LOWEST_SHAPE, highest),
-        ]
+        self.maxima, self.terms, self.highest = maxima, terms, highest
+        width = terms.shape[1]
+        self._scale_width = width if scale_trend else 1
+        # Whether each parameter belongs to the location, the log scale or the shape.
+        self._owner = np.repeat([0, 1, 2], [width, self._scale_width, 1])
+        self._design = self._factors(terms)
 
     def law(self, parameters: Array, terms: Array) -> tuple[float, Array, Array]:
         """Return the shape, and the scale and the location for each row of terms."""
         location, log_scale = parameters[: terms.shape[-1]], parameters[terms.shape[-1] : -1]
-        exponent = np.clip(terms[..., : log_scale.size] @ log_scale, -300, 300)
+        exponent = np.clip(terms[..., : log_scale.size] @ log_scale, -_LARGEST_LOG, _LARGEST_LOG)
         return float(parameters[-1]), np.exp(exponent), terms @ location
 
-    def cost(self, parameters: Array) -> tuple[float, Array]:
-        """Return minus the log-likelihood per maximum, and its gradient."""
+    def cost(self, parameters: Array, barrier: float = 0.0) -> Expansion:
+        """Return minus the log-likelihood per maximum. It is infinite if one cannot occur."""
         shape, scale, location = self.law(parameters, self.terms)
         z = (self.maxima - location) / scale
-        product = shape * z
-        if product.min() <= -1:
-            return _IMPOSSIBLE, np.zeros(parameters.size)
-        gumbel = np.log1p(product) / shape if shape else z
-        if gumbel.min() < -np.log(_IMPOSSIBLE):
-            return _IMPOSSIBLE, np.zeros(parameters.size)
-        intensity = np.exp(-gumbel)
-        by_gumbel = 1 + shape - intensity
-        by_z = by_gumbel / (1 + product)
-        by_shape = gumbel - by_gumbel * _growth_in_shape(gumbel, shape) / (1 + product)
-        gradient = np.concatenate(
-            [-(by_z / scale) @ self.terms, (1 - by_z * z) @ self.scale_terms, [by_shape.sum()]]
-        )
-        total = np.sum(np.log(scale) + (1 + shape) * gumbel + intensity)
-        return total / z.size, gradient / z.size
+        room = np.array([shape - LOWEST_SHAPE, self.highest - shape])
+        if room.min() <= 0 or (shape * z).min() <= -1:
+            return np.inf, parameters, parameters
+        u = np.log1p(shape * z) / shape if shape else z  # follows the standard Gumbel law
+        if u.min() < -_LARGEST_LOG:
+            return np.inf, parameters, parameters
+        first, second = _gumbel_derivatives(u, z, scale, shape)
+        # The barrier is -ln(1 + shape z) for each maximum, and so only changes the factor of u.
+        factor, intensity = 1 + (1 - barrier) * shape, np.exp(-u)
+        value = np.mean(np.log(scale) + factor * u + intensity) - barrier * np.log(room).sum()
+        second = (factor - intensity) * second + intensity * first[:, None] * first
+        second[2] += (1 - barrier) * first
+        second[:, 2] += (1 - barrier) * first
+        second[2, 2] += barrier * np.sum(room**-2)
+        first = (factor - intensity) * first
+        first[1] += 1
+        first[2] += (1 - barrier) * u - barrier * (1 / room[0] - 1 / room[1])
+        return float(value), *self._chained(first, second, self._design)
 
-    def quantile(self, level: float, terms: Array) -> Smooth:
-        """Return the quantile at one row of terms, as a function of the parameters."""
-        gumbel = -np.log(-np.log(level))
+    def quantile(self, parameters: Array, level: float, terms: Array) -> Expansion:
+        """Return the quantile at one row of terms."""
+        shape, scale, location = self.law(parameters, terms)
+        u = -np.log(-np.log(level))
+        z, rise, bend = shape_exp(u, shape), u**2 / 2, u**3 / 3
+        if abs(shape) > _SERIES_BELOW:
+            rise = (u * (1 + shape * z) - z) / shape
+            bend = (u**2 * (1 + shape * z) - 2 * rise) / shape
+        first = np.array([1, scale * z, scale * rise])[:, None]
+        second = scale * np.array([[0, 0, 0], [0, z, rise], [0, rise, bend]])[..., None]
+        value = float(location + scale * z)
+        return value, *self._chained(first, second, self._factors(terms[None]))
 
-        def quantile(parameters: Array) -> tuple[float, Array]:
-            shape, scale, location = self.law(parameters, terms)
-            excess = scale * shape_exp(gumbel, shape)
-            by_scale = excess * terms[: self.scale_terms.shape[1]]
-            by_shape = scale * _growth_in_shape(gumbel, shape)
-            return float(location + excess), np.concatenate([terms, by_scale, [by_shape]])
+    def maximise(self, start: Array) -> Array:
+        """Return the likeliest parameters that can be reached from a start."""
+        return _descend(self.cost, start)
 
-        return quantile
+    def profile_end(self, fitted: Array, level: float, terms: Array, root: float) -> float:
+        """Return the quantile whose signed root of the likelihood ratio is ``root``, or NaN.
 
-    def minimise(self, cost: Smooth, start: Array) -> Array:
-        """Return the best parameters found, which are never worse than the start."""
-        best, least = start, cost(start)[0]
-
-        def watched(parameters: Array) -> tuple[float, Array]:
-            nonlocal best, least
-            value, gradient = cost(parameters)
-            if value < least:
-                best, least = parameters.copy(), value
-            return value, gradient
-
-        # At shape -1 the best law ends at some of the maxima, so the search must know its ends.
-        inside = {"type": "ineq", "fun": self._room, "jac": self._room_gradient}
-        for _ in range(10):  # a search that stalls at an end goes on once it is started afresh
-            before = least
-            optimize.minimize(
-                watched,
-                best,
-                jac=True,
-                method="SLSQP",
-                bounds=self.bounds,
-                constraints=inside,
-                options={"ftol": 1e-13, "maxiter": 200},
-            )
-            if before - least < 1e-9:
-                break
-        return best
-
-    def profile_end(self, quantity: Smooth, fitted: Array, root: float) -> float:
-        """Return the value of a quantity whose signed root of the likelihood ratio is ``root``.
-
-        A spring pulls the quantity toward a target. Wherever the parameters come to rest, they are
-        the likeliest with that value of the quantity, and so lie on its profile. Unlike a fixed
-        value, a spring allows a start at which all the maxima are possible.
+        A spring pulls the quantile toward a target. Wherever the parameters come to rest, they are
+        the likeliest with that quantile, and so lie on its profile. Unlike a fixed value, a spring
+        allows a start at which all the maxima are possible. Its length is an inverse sinh, since
+        the ends for a heavy tail lie orders of magnitude apart.
         """
-        n, centre, least = self.maxima.size, quantity(fitted)[0], self.cost(fitted)[0]
-        within = fitted
+        n, least, within = self.maxima.size, self.cost(fitted)[0], fitted
+        origin = float(self.law(fitted, terms)[2])
+        slack = np.arcsinh(self.quantile(fitted, level, terms)[0] - origin)
 
         @cache
         def rest(target: float) -> tuple[float, float]:
             nonlocal within
 
-            def pulled(parameters: Array) -> tuple[float, Array]:
-                (cost, gradient), (value, direction) = self.cost(parameters), quantity(parameters)
-                stretch = np.arcsinh(value - centre) - np.copysign(target, root)
-                pull = stretch / np.hypot(1, value - centre)
-                return cost + stretch**2 / 2, gradient + pull * direction
+            def pulled(parameters: Array, barrier: float) -> Expansion:
+                cost, gradient, hessian = self.cost(parameters, barrier)
+                if cost == np.inf:
+                    return cost, gradient, hessian
+                value, rise, bend = self.quantile(parameters, level, terms)
+                stretch = np.arcsinh(value - origin) - slack - np.copysign(target, root)
+                size = np.hypot(1, value - origin)
+                stiffness = 1 - stretch * (value - origin) / size
+                spring = stretch * bend / size + stiffness * np.outer(rise / size, rise / size)
+                return cost + stretch**2 / 2, gradient + stretch * rise / size, hessian + spring
 
-            found = self.minimise(pulled, within) if target else fitted
+            found = _descend(pulled, within) if target else fitted
             beyond = np.sqrt(2 * n * max(self.cost(found)[0] - least, 0)) - abs(root)
             if beyond < 0:
                 within = found
-            return beyond, quantity(found)[0]
+            return beyond, self.quantile(found, level, terms)[0]
 
         near, far = 0.0, 2 * abs(root) / np.sqrt(n)
         while rest(far)[0] < 0:
-            if far > _FARTHEST:
-                return float(np.copysign(np.inf, root))
+            if far > _LARGEST_LOG:
+                return np.nan
             near, far = far, 1.5 * far
-        return rest(optimize.brentq(lambda target: rest(target)[0], near, far, rtol=1e-6))[1]
+        beyond, end = rest(optimize.brentq(lambda target: rest(target)[0], near, far, rtol=1e-6))
+        return end if abs(beyond) < 0.01 else np.nan
 
-    def _room(self, parameters: Array) -> Array:
-        """Return a number for each maximum that is positive if it lies inside its law."""
-        shape, scale, location = self.law(parameters, self.terms)
-        return scale * (1 - _MARGIN) + shape * (self.maxima - location)
+    def _factors(self, terms: Array) -> Array:
+        """Return what multiplies each parameter, with a column for each row of terms."""
+        return np.vstack([terms.T, terms.T[: self._scale_width], np.ones(len(terms))])
 
-    def _room_gradient(self, parameters: Array) -> Array:
-        shape, scale, location = self.law(parameters, self.terms)
-        by_scale = scale[:, None] * self.scale_terms
-        return np.column_stack([-shape * self.terms, by_scale, self.maxima - location])
+    def _chained(self, first: Array, second: Array, factors: Array) -> tuple[Array, Array]:
+        """From derivatives in location, log scale and shape, return their means in parameters."""
+        gradient = np.vecdot(first[self._owner], factors)
+        hessian = np.vecdot(second[self._owner[:, None], self._owner], factors[:, None] * factors)
+        return gradient / factors.shape[1], hessian / factors.shape[1]
 
 
-def _growth_in_shape(gumbel: Array, shape: float) -> Array:
-    """Return the derivative of ``shape_exp(gumbel, shape)`` in the shape."""
-    if abs(shape) < 1e-6:
-        return gumbel**2 * (1 / 2 + shape * gumbel / 3)
-    return (gumbel * np.exp(shape * gumbel) - np.expm1(shape * gumbel) / shape) / shape
+def _gumbel_derivatives(u: Array, z: Array, scale: Array, shape: float) -> tuple[Array, Array]:
+    """Return those of u = ln(1 + shape z) / shape in the location, the log scale and the shape."""
+    damping = 1 / (1 + shape * z)
+    a, b = damping / scale, damping * z
+    if abs(shape) > _SERIES_BELOW:
+        rise = (b - u) / shape
+        bend = -(b * b + 2 * rise) / shape
+    else:
+        rise, bend = z**2 * (2 * shape * z / 3 - 1 / 2), 2 * z**3 / 3
+    second = [
+        [-shape * a * a, a * damping, a * b],
+        [a * damping, b * damping, b * b],
+        [a * b, b * b, bend],
+    ]
+    return np.array([-a, -b, rise]), np.array(second)
+
+
+def _descend(cost: Callable[[Array, float], Expansion], point: Array) -> Array:
+    """Minimise by Newton's method, for one barrier after another."""
+    for barrier in _BARRIERS:
+        value, gradient, hessian = cost(point, barrier)
+        for _ in range(_STEPS):
+            # With the sizes of the curvatures, and not their signs, the step always leads down.
+            curvatures, axes = np.linalg.eigh(hessian)
+            step = -axes @ (gradient @ axes / np.maximum(np.abs(curvatures), 1e-10))
+            if -gradient @ step < barrier / 100:
+                break
+            for share in 0.5 ** np.arange(40) / max(1, np.abs(step).max()):
+                trial = cost(point + share * step, barrier)
+                if trial[0] < value + share * (gradient @ step) / 10:
+                    break
+            else:
+                break
+            point, (value, gradient, hessian) = point + share * step, trial
+    return point
