@@ -26,7 +26,8 @@
 # price of a layer (`--layer`) or a return level. `heavytail estimate` takes the same options and prints just the tables. For the lower tail of returns,
 # add `--tail lower`, and for prices `--prices`. A dated series takes `--date` and `--return-period`, and capped
 # claims take `--limit`. `--by` compares the groups of a file, such as stations. `--given` gives the levels at chosen dates, or at
-# chosen values of another column, such as the sum insured. The [manual](../../book/manual) lists the file formats.
+# chosen values of another column, such as the sum insured. The lessons [Tails with a covariate](covariates) and [A changing tail](changing_tail)
+# explain those figures. The [manual](../../book/manual) lists the file formats.
 
 # %% tags=["parameters", "hide-input"]
 file = ""  # The data file; empty for the Danish losses
@@ -60,6 +61,7 @@ given = ""  # A column of numbers or dates on which the tail may depend
 at = ""  # Its values at which levels are wanted, with spaces between them; empty for a default
 
 # %% tags=["hide-input"]
+import re
 import shlex
 import warnings
 
@@ -219,6 +221,13 @@ def measure_of(row):
     return f"VaR at {row['level']:.12g}"
 
 
+def question_of(row):
+    if dated:
+        return f"{measure_of(row)}, as of {row['at']}"
+    point = amount(row["at"], 12).replace(",", "," if abs(row["at"]) >= 10_000 else "")  # a year?
+    return f"{measure_of(row)}, where {quoted(source.given)} is {point}"
+
+
 local, dated, whole = {"warnings": []}, False, ""
 if given:
     local, local_figures = ask_given(
@@ -226,27 +235,21 @@ if given:
         levels=levels if levels_first else [],
         periods=return_periods if far_first else [],
     )
-    dated, whole = (
-        local["given"]["dates"],
-        f"For the whole record, ignoring {quoted(source.given)}. ",
-    )
+    dated = local["given"]["dates"]
+    whole = f"For the whole record, ignoring {quoted(source.given)}. "
 
 # %% [markdown]
 # ## The answer
 
 # %% tags=["hide-input"]
 if given:
-    keys = [
-        (measure_of(row), row["at"] if dated else amount(row["at"], 12))
-        for row in local["conditional"]
-    ]
     page.table(
         pd.DataFrame(
             as_words(local_figures),
-            index=pd.MultiIndex.from_tuples(keys, names=["Question", "At"]),
+            index=pd.Index(map(question_of, local["conditional"]), name="Question"),
             columns=["Estimate", f"{coverage} interval"],
         ),
-        f"At chosen values of {quoted(source.given)}. Amounts are in {units}.",
+        f"Allowing for {quoted(source.given)}. Amounts are in {units}.",
         name="report-given",
     )
     page.notes(f"The effect of {source.given!r}", local["given"]["description"])
@@ -290,6 +293,8 @@ def given_plot(ax, key, value, overall):
         ax.set(xlabel=quoted(source.given)[1:-1], xscale="log" if spread_out else "linear")
     curve, low, high = ask_given(grid.astype(str), **{f"{key}s": [value]})[1].T
     some, colour = thinned(w, y), line("auto")["color"]
+    if dated and n > 3000:  # the body of a long series would squash the curve
+        some = some[y[some] >= min(np.median(y), (sign * curve).min())]
     dots = line("sample", linestyle="", marker=".", markersize=3, alpha=0.5, label="data")
     ax.plot(w[some], sign * y[some], rasterized=True, **dots)
     ax.plot(grid, curve, **line("auto", label=measure_of({key: value})))
@@ -300,7 +305,7 @@ def given_plot(ax, key, value, overall):
     if (sign * y).min() >= 0 and min(middle, curve.min()) > 0 and (sign * y).max() > 30 * middle:
         ax.set_yscale("log")
         ax.set_ylim(bottom=max(ax.get_ylim()[0], min(middle, curve.min()) / 30))
-    ax.set_ylabel("value")
+    ax.set_ylabel("loss" if prices or (tail == "lower" and sign > 0) else quoted(source.name)[1:-1])
 
 
 if given:
@@ -408,7 +413,9 @@ if forecast:
 # %% tags=["hide-input"]
 def overall(texts):
     """Mark the warnings that ignore the covariate, and leave out any that it has answered."""
-    kept = [t for t in texts if t not in local["warnings"] and not (dated and "--given" in t)]
+    figures = re.compile(r"[\d.,]+")  # warnings that differ only in these say the same
+    told = {figures.sub("", text) for text in local["warnings"]}
+    kept = [t for t in texts if figures.sub("", t) not in told and not (dated and "--given" in t)]
     return [f"for the whole record, {text}" for text in kept] if given else kept
 
 
@@ -472,7 +479,7 @@ for i, level in enumerate(levels if levels_first else []):
 advice = [support(*base) for base in bases]
 if given:  # the counts above are of the whole record, and say little of any one point
     advice = [words for words, base in zip(advice, bases, strict=True) if isinstance(base[2], int)]
-    advice = [f"For the whole record: {words}" for words in advice]
+    advice = [f"Over the whole record, {words[0].lower()}{words[1:]}" for words in advice]
     if local["given"]["effect"] is False:
         use = f"The data show no clear effect of {source.given!r}, so the figures for the whole record will serve, unless you have other reasons to expect one."
     elif dated:
@@ -482,7 +489,7 @@ if given:  # the counts above are of the whole record, and say little of any one
     advice[:0] = [
         use,
         "Few values lie near any one point, so the first table leans on a model, most of all at the ends of the range. Plan with the worse end of each interval in mind.",
-        "The sections below are all for the whole record.",
+        f"Only the first table and the first figure allow for {source.given!r}. All the rest is for the whole record.",
     ]
 
 if forecast:

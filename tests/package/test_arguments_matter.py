@@ -169,6 +169,7 @@ SPECIAL["read_sample"] = SPECIAL["read_column"] | {
     "date_order": (None, "mdy"),
     "limit": (None, 2300),
     "lower": (None, True),
+    "given": (None, "day"),
 }
 DATED = {"file": "e.csv", "column": "b", "date_order": "dmy"}
 NAMED = {"method": "weissman", "rng": 1}
@@ -194,7 +195,7 @@ WITH = {
     **{(f, "sheet"): {"file": "c.xlsx", "sheet": "first"} for f in ("read_column", "read_sample")},
     ("block_maxima", "year_starts"): {"x": MONTHLY, "size": "year"},
     **{(f, "year_starts"): {"x": MONTHLY, "method": "gev"} for f in TIMED},
-    ("read_sample", "date"): DATED,
+    **{("read_sample", name): DATED for name in ("date", "given")},
     **{(f, "dates"): {"x": np.repeat(X[:100], 2)} for f in TIMED},
     ("read_sample", "date_order"): DATED | {"date": "day"},
     ("read_sample", "lower"): {"limit": 2300},
@@ -228,6 +229,7 @@ ELSEWHERE = {
     "main": "test_build.py and test_estimate_and_report.py",
     **{(f, "on_error"): "test_batches.py" for f in MEASURES},
     "describe_warnings": "test_warning_kinds.py",
+    "estimate_given": "test_given.py",
     "sweep": "test_coursework.py and test_own_pages.py",
     **dict.fromkeys(["contest", "attempt", "population"], "test_contest.py"),
     **{

@@ -1,5 +1,6 @@
 """What ``estimate`` and ``report`` find in a file, in the form of the JSON."""
 
+import re
 from argparse import Namespace
 from collections import Counter
 from collections.abc import Iterator
@@ -35,6 +36,7 @@ _READING = (
     *("prices", "date", "date_order", "limit", "by", "given"),
 )
 _FITTING = ("method", "confidence_level", "per_year", "year_starts")
+_FIGURES = re.compile(r"[\d.,]+")  # warnings that differ only in these say the same
 _SERIES = {  # each key of the JSON, and its attribute of `Clusters`
     "years": "years",
     "time": "record",
@@ -214,10 +216,13 @@ def _given(
         **{name: getattr(options, name) for name in _FITTING},
     )
     first = [*sample.warnings, *found["warnings"]]
+    if options.above or options.layer:
+        first.append("--above and --layer ignore --given, and are answered for the whole record")
+    told = {_FIGURES.sub("", text) for text in first}
     others = [
         f"for the whole record, {text}"
         for text in warnings
-        if text not in first and not (is_dated(sample) and GIVE_DATES in text)
+        if _FIGURES.sub("", text) not in told and not (is_dated(sample) and GIVE_DATES in text)
     ]
     return found | {"warnings": (*first, *others)}
 

@@ -25,15 +25,16 @@ def with_interval(cell: dict[str, Any]) -> list[str]:
 def comparison(groups: Groups, interval: str) -> list[list[str]]:
     """Return a header, and a row for each measure and group."""
     timed = any("series" in each.found for each in groups.analysed.values())
-    rows: dict[str, list[list[str]]] = {}
+    rows: dict[str | int, list[list[str]]] = {}
     for cells, (name, each) in product((_given_cells, _cells), groups.analysed.items()):
         years = [amount(each.found["series"]["years"]) if "series" in each.found else ""]
-        for measure, cell in cells(each.found):
+        for i, (measure, cell) in enumerate(cells(each.found)):
             if cells is _cells and "given" in each.found:
                 measure = f"Whole record: {measure}"
             row = [measure, shown(name), f"{each.found['n']:,}", *(years if timed else [])]
             row += with_interval(cell)
-            rows.setdefault(measure, []).append(row)
+            # The groups' first days belong together, and their last, even if the dates differ.
+            rows.setdefault(measure if cells is _cells else i, []).append(row)
     head = [
         "Measure",
         shown(groups.by),
@@ -53,7 +54,10 @@ def measure_of(cell: dict[str, Any]) -> str:
 
 
 def point_of(cell: dict[str, Any]) -> str:
-    return cell["at"] if isinstance(cell["at"], str) else exact(cell["at"])
+    """Return the value of the covariate. One of four digits may be a year, and gets no comma."""
+    if isinstance(at := cell["at"], str):
+        return at
+    return exact(at) if abs(at) >= 10_000 else exact(at).replace(",", "")
 
 
 def questions(found: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._checks import Array
 from .._reading import Records, date_readings, is_number, name_key
 from .table import joined
 
@@ -32,9 +33,16 @@ def read_with_covariate(
     is_year = _DATE_NAME.fullmatch(name_key(name)) and not (numbers < _FIRST_YEAR).any()
     if [name] == list(records.dates) or (is_year and name in records.dates):
         return _as_time(read(date))
-    if is_year and not date and not np.isnan(numbers).any():
+    if not date and ((is_year and not np.isnan(numbers).any()) or _are_days(numbers)):
         return _as_time(read(given), found=True)
     return records, name
+
+
+def _are_days(numbers: Array) -> bool:
+    """Say whether every number is a date that is written as 20241231."""
+    year, month, day = numbers // 10_000, numbers // 100 % 100, numbers % 100
+    valid = np.isin(year, range(1800, 2200)) & np.isin(month, range(1, 13))
+    return bool((valid & np.isin(day, range(1, 32))).all())
 
 
 def _other_than_numbers(

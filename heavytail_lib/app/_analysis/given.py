@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..._amounts import amount
 from ..._checks import Array
 from ..._warnings import TrendWarning, held_back
 from ...risk import clusters_of, find_peaks
@@ -19,6 +20,7 @@ from .sample import Sample
 
 _METHODS = ("auto", "kernel", "weissman", "gev")
 _MOST_LEFT_OUT = 0.05  # of the rows may lack the covariate, before that is a warning
+_UNEVEN, _ERRORS = 1.2, 3  # a rate of events has changed by this factor and so many standard errors
 _ONLY_IN_PYTHON = re.compile("bandwidth|blocks|fit_|scale_trend")
 _OTHER_FIT = "use --method auto, or leave out --given"
 _NOT_CAPPED = (
@@ -129,11 +131,15 @@ def estimate_given(
         cause, _, remedy = in_flags(describe_error(error, sample.name), False).partition("; ")
         remedy = _OTHER_FIT if _ONLY_IN_PYTHON.search(remedy) else remedy
         raise ValueError(f"{cause}; {remedy}" if remedy else cause) from None
-    # A trend in what is left of a dated series is no reason to pass the dates again.
-    answered = TrendWarning if is_dated(sample) else ()
-    warnings = [in_flags(str(d), len(periods) > 0) for d in doubts if not isinstance(d, answered)]
-    if is_dated(sample) and fitted.facts["effect"] is False:
-        warnings += _about_missed_trend(x, sample, per_year)
+    unfollowed = []
+    if is_dated(sample):
+        if len(periods) and method == "auto" and per_year is None:
+            unfollowed = _about_rate(x, sample)
+        if not unfollowed and fitted.facts["effect"] is False:
+            unfollowed = _about_missed_trend(x, sample, per_year)
+    told = TrendWarning if unfollowed else ()
+    warnings = [in_flags(str(d), len(periods) > 0) for d in doubts if not isinstance(d, told)]
+    warnings += unfollowed
     if x.max() <= 0 < max(row["high"] for row in rows):
         warnings.append(PASSES_ZERO.format(f"given {sample.given!r}"))
     lines, skipped = fitted.description, int(np.count_nonzero(~known))
@@ -177,6 +183,21 @@ def _rows(fitted: Fitted, key: str, asked: Sequence[float], confidence: float) -
         {"at": label, key: float(each)} | dict(zip(ENDS, cell, strict=True))
         for each, row in zip(asked, np.stack(found, axis=-1).tolist(), strict=True)
         for label, cell in zip(fitted.labels, row, strict=True)
+    ]
+
+
+def _about_rate(x: Array, sample: Sample) -> list[str]:
+    """Return a warning if a list's events come more or less often at its end than at its start."""
+    line = find_peaks(x, sample.dates, None, None).line
+    first, _, last = np.histogram(line.elapsed, 3, (0, 1))[0].tolist()
+    beyond_chance = abs(last - first) > _ERRORS * np.sqrt(first + last)
+    if not (line.is_list and beyond_chance and max(first, last) > _UNEVEN * min(first, last)):
+        return []
+    early, late, mean = (amount(n / line.years, 3) for n in (3 * first, 3 * last, x.size))
+    return [
+        f"the values in a year went from {early} in the first third of the record to {late} in "
+        f"the last, but every return level is for their average of {mean}; pass the number that "
+        "you expect with --per-year"
     ]
 
 

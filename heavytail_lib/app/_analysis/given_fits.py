@@ -17,6 +17,11 @@ from .questions import ENDS
 from .sample import Sample
 
 _FEW_MAXIMA = 30  # with fewer, a trend's test and intervals are too sure of themselves
+_SHORT = np.timedelta64(1800, "D")  # a record under five years is not averaged by whole years
+_SEASONS = (
+    "under five years of data cannot tell the seasons from a trend; if the values have seasons, "
+    "each figure is for that time of year, as if it lasted all year, so leave out --given"
+)
 
 
 @dataclass(frozen=True)
@@ -52,16 +57,16 @@ def fit_values(
     lines = [_in_words(fit, name, covariate.size)]
     if not dated and (count := np.unique(covariate).size) <= FEW_VALUES:
         lines.append(f"{name} takes only {count} values; --by would give each a tail of its own.")
+    if dated and fit.bandwidth is not None and np.ptp(covariate) < _SHORT:
+        warn_caller(SmallSampleWarning(_SEASONS))
     if timed:
-        steady = (
-            "things stayed as they were at that date" if dated else f"every row had that {name}"
-        )
+        steady = "values stayed as large as at that date" if dated else f"every row had that {name}"
         lines.append(f"One cluster in so many years would pass each return level, if {steady}.")
     if timed and not known.all():  # the rows that were left out still count among a year's events
         years = find_peaks(x, sample.dates, per_year, None).line.years
         per_year = None if np.isnan(years) else x.size / years
     effect = fit.bandwidth is not None if method == "auto" else None
-    facts = {"n": covariate.size, "effect": effect, "bandwidth": fit.bandwidth}
+    facts = {"n": covariate.size, "effect": effect}
     timing = {"per_year": per_year, "dates": None if sample.dates is None else sample.dates[known]}
     return Fitted(fit, labels, points, facts, lines, timing)
 
@@ -69,17 +74,16 @@ def fit_values(
 def _in_words(fit: ConditionalTail, name: str, n: int) -> str:
     if fit.bandwidth is None:
         return (
-            f"No clear effect of {name} was found in the {n:,} values, so any differences between "
-            "the figures may be chance. A small effect, or one on the rarest values alone, could "
-            "go unseen."
+            f"No clear effect of {name} was found in the {n:,} values, so the estimates do not "
+            "change with it. A small effect, or one on the rarest values alone, could go unseen."
         )
     nearby = f"the nearest {min(2 * fit.bandwidth, 1):.0%} or so of the {n:,} values"
     if fit.method != "auto":
         return f"Each figure is from {nearby} by {name}. This method does not test for an effect."
     curve = "one steady trend" if fit.bandwidth >= 1 else "a smooth curve"
     return (
-        f"The level or the spread of the {n:,} values changes with {name}, along {curve}. "
-        "The tail is taken to keep its shape."
+        f"The typical size or the spread of the {n:,} values changes with {name}, along {curve}. "
+        "The tail is taken to be equally heavy throughout."
     )
 
 
@@ -132,7 +136,7 @@ def fit_maxima(
     if not effect:
         unclear = "a slope of zero fits too, so the differences between the figures may be chance"
         lines.insert(1, f"No clear effect of {sample.given!r} was found: {unclear}.")
-    facts = {"n": maxima.size, "effect": effect, "bandwidth": None, "p_value": fit.trend_pvalue}
+    facts = {"n": maxima.size, "effect": effect, "p_value": fit.trend_pvalue}
     facts["slope"] = dict(zip(ENDS, (slope, low, high), strict=True))
     return Fitted(fit, labels, points, facts, lines, {}, maxima.size / (maxima.size + quiet))
 

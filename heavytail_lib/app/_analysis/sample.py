@@ -1,6 +1,7 @@
 """The values that ``estimate`` and ``report`` analyse: a column, with its dates and its limits."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -22,6 +23,7 @@ _HANDED_OVER = "heavytail-sample.json"
 _ARRAYS = ("values", "censored", "dates", "found_dates", "covariate")
 _STEADY, _UNEVEN = 0.7, 0.15  # this share of the rows keep pace with time, to within this
 _TUPLES = ("notes", "warnings")
+_WITHOUT_DATES = re.compile(", name another column with --date|, or use --per-year")  # remedies
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +172,9 @@ def read_table(
     try:
         dates = named_dates(records, date_order) if date or by_date else None
     except ValueError as error:
-        if prices or by_date or not can_spare_dates:
+        if by_date:
+            raise ValueError(_WITHOUT_DATES.sub("", str(error))) from None
+        if prices or not can_spare_dates:
             raise
         cause = str(error).partition("; ")[0]
         unread = f"the dates were not used, and the rows were taken in the file's order: {cause}"
@@ -183,9 +187,11 @@ def read_table(
 def sample_of(table: Table, prices: bool, lower: bool) -> Sample:
     """Return the sample that the rows of one series make."""
     if table.dates is not None and (blank := np.isnat(table.dates)).any():
+        by_date = table.given and table.covariate is None
+        remedy = "remove those rows" if by_date else "use --per-year in place of --date"
         raise ValueError(
             f"{blank.sum():,} value(s) have no date, the first in row {table.rows[blank][0]}; fill "
-            "in the dates, or use --per-year in place of --date"
+            f"in the dates, or {remedy}"
         )
     stacked = about_stacking(table)
     if prices and stacked:

@@ -55,7 +55,7 @@ def _is_series(dates: Dates) -> bool:
         return False
     # With many values missing it reads as a list, but a list so full would repeat its dates.
     by_chance = dates.size**2 / 2 * gaps[gaps > 0].min() / gaps.sum()
-    if by_chance > _MANY_REPEATS and (gaps == 0).sum() < _REPEATS * by_chance:
+    if by_chance > _MANY_REPEATS and (gaps == 0).sum() < _REPEATS * min(by_chance, dates.size):
         return True
     return not _line(dates).is_list
 

@@ -14,6 +14,7 @@ from heavytail_lib.app.cli import main
 USUAL = {"--column": "1", "--decimal": ".", "--totals": "keep", "--method": "weissman", "--k": "15"}
 OTHER = {
     "--above": "8",
+    "--at": "30",
     "--column": "2",
     "--confidence-level": "0.5",
     "--date": "b",
@@ -24,6 +25,7 @@ OTHER = {
     "--per-year": "20",
     "--return-period": "50",
     "--encoding": "cp1251",
+    "--given": "2",
     "--k": "20",
     "--level": "0.9",
     "--method": "drees",
@@ -49,11 +51,13 @@ WITH = {
     "--sheet": {"--sheet": "first"},
     "--table": {"--table": "1"},
     **dict.fromkeys(TIMED, TIMED),
+    "--given": {"--method": "auto", "--k": False},
+    "--at": {"--method": "auto", "--k": False, "--given": "2", "--at": "60"},
     "--date": DATED,
     "--date-order": DATED,
     "--year-starts": DATED | {"--method": "gev", "--k": False},
 }
-ANSWERS = ("return_levels", "exceedances", "layers")
+ANSWERS = ("return_levels", "exceedances", "layers", "conditional")
 OF_THE_OUTPUT = {"--help", "--json", "--out", "--by"}  # test_groups.py has the last
 
 
