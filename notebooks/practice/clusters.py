@@ -547,7 +547,7 @@ page.claim(ht.TrendWarning in automatic.warning_kinds, "The rain's peaks show a 
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The rain gives that warning: its later decades hold more heavy falls. So each level on this page describes the
-# record as a whole, and may be low for its end.
+# record as a whole, and may be low for its end. [A changing tail](changing_tail) estimates the level at a given date.
 
 # %% [markdown]
 # Can the default's interval be trusted? In the max-autoregressive process we know the answer. There
@@ -765,7 +765,7 @@ page.claim(
 # - A gap that recurs counts as time observed. A gap that does not recur is missing data. Check the years that a program reports.
 # - Fit to the cluster peaks, or to the yearly maxima, and compare the two.
 # - Spells of several years make a short record overconfident, most often on the low side.
-# - All of this assumes a series with no trend. None of it forecasts a changing climate.
+# - All of this assumes a series with no trend. [A changing tail](changing_tail) allows for one, but neither page forecasts a changing climate.
 #
 # **Read on.** `heavytail report FILE --date COLUMN --return-period 100` does this for a dated file:
 # see [the report](report). For tomorrow's risk, rather than the long run's, see [changing

@@ -403,7 +403,8 @@ page.table(
 # | Fewer | The default; as a check, `fit_gpd` on the top tenth | A wide interval, which is the honest one. A heap of equal values, or one wild value, can ruin the GPD fit |
 # | Fewer, and you have outside reason to expect a power law | `corrected_weissman`, which by default corrects only the index | Most real tails bend down, and then it is too high, even where the Pareto quantile plot looks straight |
 # | Only annual maxima | `fit_gev` | Few blocks |
-# | "The 100-year level" of a dated series | [`return_level`](clusters) | A trend, which no method here models |
+# | "The 100-year level" of a dated series | [`return_level`](clusters) | A trend: then see [A changing tail](changing_tail) |
+# | A tail that depends on the sum insured, the season or the year | [`fit_conditional_tail`](covariates) | It takes one covariate, and knows nothing outside that one's range |
 # | The chance or period of a given value; the price of a layer | [`exceedance_probability`, `return_period`, `layer_premium`](questions) | A small probability is known only roughly, and a layer needs a limit |
 # | Claims capped by policy limits | [`value_at_risk` with `censored=`](policy_limits) | Above a cap that all claims share, the answer is all extrapolation |
 # | Tomorrow's risk, from returns with calm and stormy spells | `forecast_risk` | The other methods give the long-run risk |
