@@ -273,4 +273,4 @@ def _median_line(data: Array, terms: Array) -> Array:
                 "them; pass more blocks, or values with less rounding"
             )
         weights = np.maximum(distances, np.median(distances) / 10) ** -0.5
-    return line
+    return np.asarray(line, dtype=float)

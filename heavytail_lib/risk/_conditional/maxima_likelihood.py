@@ -4,7 +4,7 @@ The parameters are one vector: the location's coefficients, the log scale's, and
 maxima should have a scale of about 1, and the terms a mean square of 1, with the constant first.
 
 A heavy tail puts the least maxima very near the start of their law, and shape -1 puts the largest
-at its end. Searches that use only the gradient stall there, so this one is Newton's, with a barrier.
+at its end. A search on the gradient alone stalls there, so this one is Newton's, with a barrier.
 """
 
 from collections.abc import Callable
