@@ -252,7 +252,7 @@ if given:
         f"Allowing for {quoted(source.given)}. Amounts are in {units}.",
         name="report-given",
     )
-    page.notes(f"The effect of {source.given!r}", local["given"]["description"])
+    page.notes("What the fit found", local["given"]["description"])
 
 
 # %% tags=["hide-input"]
@@ -324,7 +324,7 @@ if given:
     page.figure(
         fig,
         f"The data against {quoted(source.given)}. The band is the {coverage} interval at each point of the curve, and the large dots are the answers above."
-        + (" The most extreme values are all drawn, and a share of the rest." if n > 3000 else ""),
+        + (" The most extreme values are all drawn, but not all the rest." if n > 3000 else ""),
         alt="The data against the covariate, with the level that depends on it, and a flat line for the level that ignores it.",
     )
 

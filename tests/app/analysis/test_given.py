@@ -132,6 +132,11 @@ def test_the_gev_with_a_trend_is_rs(estimate, maxima):
     assert found["given"]["p_value"] == pytest.approx(0.0220, abs=1e-4)
 
 
+def test_a_line_that_is_carried_beyond_the_record_is_warned_of_in_years(estimate, maxima):
+    found = estimate(maxima, "--given=year", "--method=gev", "--return-period=100", "--at=2050")
+    assert warned(found, "from 1930 to 2020, and cannot show what happens at 2050")
+
+
 @pytest.mark.parametrize("month", [1, 10])
 def test_the_gev_of_a_daily_series_is_that_of_its_yearly_maxima(estimate, month):
     years = FLOWS.groupby((FLOWS["day"] - pd.DateOffset(months=month - 1)).dt.year.rename("year"))
@@ -277,3 +282,4 @@ def test_the_report_has_the_tables_figures_and_keeps_names_as_text(frame, words,
     assert len(rows) > 1 and all(f">{cell}<" in answer for row in rows for cell in row)
     assert "The data against the covariate" in answer
     assert "<b>" not in page and "<b>$a^$" in html.unescape(answer)
+    assert "\\(a^" not in page  # as it would be, were it taken for a formula
