@@ -322,7 +322,7 @@ page.table(
 exact_z, wide_z = scaled["one exact power law", 0.15]["z"], scaled["our claims", 0.4]["z"]
 page.claim(np.abs(exact_z.mean(axis=0)) < 0.3, "On an exact power law there is little bias")
 page.claim(np.abs(exact_z.std(axis=0) - 1) < 0.15, "The theorem's deviations are right")
-page.claim(np.mean(np.abs(wide_z[:, 1]) < 1.96) < 0.5, "With a wide window most intervals miss")
+page.claim(np.mean(np.abs(wide_z[:, 1]) < 1.96) < 0.85, "With a wide window intervals often miss")
 
 # %% [markdown] tags=["book-settings"]
 # The first row of {numref}`covariates-limit-table` agrees with the theorem, and our claims nearly do while the window is narrow. A wide window mixes
@@ -498,11 +498,11 @@ print(
 print(f"shuffled: {shuffled.quantile(level, at=5):.1f}; with no covariate: {overall:.1f}")
 
 # %% tags=["remove-cell"]
-page.claim(default.bandwidth == np.inf, "One straight line fits the claims")
+page.claim(default.bandwidth >= 0.4, "The claims get a wide window")
 page.claim(shuffled.quantile(level, at=5) == overall, "The shuffled covariate is dropped")
 
 # %% [markdown] tags=["book-settings"]
-# An infinite bandwidth means one straight line, which is right for our claims on log scales. `None` means that no effect was found.
+# The true sums get a wide window, which suits a truth that is straight on log scales. (One straight line would show as `inf`.) `None` means that no effect was found.
 
 # %% [markdown]
 # ## Judging a conditional quantile
@@ -562,58 +562,73 @@ page.claim(
 # A loss ranks methods, but does not say whether the best is any good. For that, count. Under the true curve each new row is an exceedance with the chance $1 - p$,
 # *whatever its covariate*. So among $N$ new rows from any band of $W$, the count is binomial, with the mean $N(1 - p)$. Count in each band, for we saw that a flat line can get the total right.
 #
-# We try both checks on the delays of flights from New York in 2013, given the scheduled hour. Each method sees 2,000 flights, and is judged on all the others.
+# We try both checks on the delays of flights from New York in 2013, given the scheduled hour. We keep 200,000 flights back. Each method sees 2,000 of the rest,
+# and gives its 0.995 quantile for each hour.
 
 # %%
 flights = datasets.load("nycflights13", "flights")[["dep_delay", "hour"]].dropna()
-delay, hour = np.random.default_rng(seed).permutation(flights.to_numpy(float)).T
-seen, new = slice(2000), slice(2000, None)
+rng = np.random.default_rng(seed)
+kept_back, rest = np.split(rng.permutation(flights.to_numpy(float)), [200_000])
+delay, hour = kept_back.T
+hours, which = np.unique(hour, return_inverse=True)
 
 
-def forecasts(x, w, at, p=0.995):
-    found = {"ignoring the covariate": np.full(at.size, ht.value_at_risk(x, p).estimate)}
-    found["linear regression"] = quantile_line(x, w, p)(at)
+def forecasts(x, w, p=0.995):
+    found = {"ignoring the covariate": np.full(hours.size, ht.value_at_risk(x, p).estimate)}
+    found["linear regression"] = quantile_line(x, w, p)(hours)
     for method, style in LINES.items():
-        found[style["label"]] = ht.fit_conditional_tail(x, w, method=method).quantile(p, at)
+        found[style["label"]] = ht.fit_conditional_tail(x, w, method=method).quantile(p, hours)
     return found
 
 
-hours, which = np.unique(hour[new], return_inverse=True)
 with quietly():
-    forecast = {name: q[which] for name, q in forecasts(delay[seen], hour[seen], hours).items()}
-print(f"{delay[new].size:,} flights to judge {len(forecast)} methods")
+    rounds = [forecasts(*rng.choice(rest, 2000).T) for _ in range(40)]
+q = rounds[0]["default"][which]  # a forecast for each flight that was kept back
+print(f"the default, from the first sample: loss {pinball(q, delay, 0.995).mean():.2f} minutes")
+print(f"{np.sum(delay > q):,} exceedances, where {0.005 * delay.size:,.0f} are due")
+
+# %% [markdown]
+# That result owes much to the luck of one sample, which has only about ten delays above the quantile. So we average over 40 samples.
 
 # %% tags=["hide-input"]
-bands = pd.cut(hour[new], [0, 8, 12, 16, 24], labels=["to 8", "9 to 12", "13 to 16", "from 17"])
-losses = {name: pinball(q, delay[new], 0.995) for name, q in forecast.items()}
-checks = {}
-for name, q in forecast.items():
-    passed = pd.Series(delay[new] > q) / 0.005
-    by_band = passed.groupby(bands, observed=True).mean()
-    checks[name] = {("Pinball loss", "minutes"): losses[name].mean()}
-    checks[name] |= {("Exceedances ÷ expected", band): ratio for band, ratio in by_band.items()}
-    checks[name]["Exceedances ÷ expected", "all hours"] = passed.mean()
+bands = {"to 8": hour <= 8, "9 to 16": (hour > 8) & (hour <= 16), "from 17": hour > 16}
+checks, losses = {}, {}
+for name in rounds[0]:
+    losses[name], shares = [], []
+    for found in rounds:
+        q = found[name][which]
+        losses[name].append(pinball(q, delay, 0.995).reshape(100, 2000).mean(axis=1))
+        shares.append([np.mean((delay > q)[rows]) / 0.005 for rows in bands.values()])
+    checks[name] = {("Pinball loss", "minutes"): mean_with_error(np.mean(losses[name], axis=1))}
+    for band, share in zip(bands, np.transpose(shares), strict=True):
+        checks[name]["Exceedances ÷ those due, by hour", band] = mean_with_error(share)
 checks = pd.DataFrame(checks).T
 page.table(
     checks,
-    "The 0.995 quantile of a flight's delay, estimated from one sample of 2,000 and judged on the other flights. Exceedances are counted by scheduled hour; 1 is right.",
-    spec=".2f",
+    "Estimates of the 0.995 quantile of a flight's delay, judged on flights that were kept back. Each figure is the mean for 40 samples, with its Monte Carlo error. A ratio of 1 is right.",
+    spec={column: ".3f" if column[1] == "minutes" else ".2f" for column in checks},
     name="covariates-flights",
 )
 
 # %% tags=["remove-cell"]
-flat = checks.loc["ignoring the covariate", "Exceedances ÷ expected"]
+means = checks.map(lambda pair: pair[0])
+counts = means["Exceedances ÷ those due, by hour"]
+flat = counts.loc["ignoring the covariate"]
 page.claim(flat["from 17"] > 2 * flat["to 8"], "A flat line is passed more often in the evening")
-page.glue("band_error", 200 / np.sqrt(0.005 * bands.value_counts().min()), ".0f")
-gap = (losses["ignoring the covariate"] - losses["default"])[: 150 * 2000].reshape(150, 2000)
-page.glue("wrong_order", np.mean(gap.mean(axis=1) * gap.mean() < 0), ".0%")
+page.claim(counts.loc["kernel Weissman"] < 0.7, "Kernel Weissman is passed too seldom")
+best = means["Pinball loss", "minutes"].nsmallest(2).index
+page.claim(set(best) == {"default", "linear regression"}, "The line and the default lose least")
+morning, _, evening = counts.loc["default"]
+page.claim(morning > 1.2 and evening < 0.9, "The default is low in the morning and high at night")
+gap = np.subtract(losses["ignoring the covariate"], losses["default"])
+page.glue("wrong_order", np.mean(gap < 0), ".0%")
 
 # %% [markdown]
-# In {numref}`covariates-flights`, the flat line is passed far more often in the evening than in the morning. Delays build up through the day, and the counts show it. Chance in the new
-# rows would move a ratio near 1 by at most about {glue:text}`band_error`%, if flights were independent. Larger departures are errors of the estimates.
+# In {numref}`covariates-flights` linear regression and the default have the least loss, though by a small margin. The counts say more. Delays build up through the day, so the flat line is passed far more often in the
+# evening than in the morning. Kernel Weissman is passed too seldom at every hour: it is too high. The default's curve is too steep. Most morning flights leave on time, but a few are very late, and
+# it takes too much of its slope from the body. The kernel quantile is passed a little too often everywhere, as a noisy estimate tends to be: a miss below adds more exceedances than a miss above takes away.
 #
-# These checks need a great many new rows. On sets of 2,000 new flights, each with about ten exceedances, the loss puts the default and the flat line in the wrong order
-# {glue:text}`wrong_order` of the time. And the table shows only one sample of 2,000 to learn from. To compare methods, we must repeat it.
+# These checks need a great many new rows. If we judge on only 2,000 new flights, the flat line has a lower loss than the default {glue:text}`wrong_order` of the time. A very large table allows a sharper test.
 #
 # ## The contest on real tables
 #
@@ -624,7 +639,7 @@ page.glue("wrong_order", np.mean(gap.mean(axis=1) * gap.mean() < 0), ".0%")
 # tables. We divide by the score of the kernel quantile with $h = 0.15$, so **below 1 is better than the kernel quantile**. Where a method refuses, or gives no positive number, it is credited with the kernel's answer.
 #
 # The default's form and constants were chosen among some 25 variants, on the 16 **development** tables. The nine **held-out** ones were named beforehand, and first run once the design was fixed. They
-# are the fairer test, though two of them take other columns from a development table. A straight line suits a skewed covariate badly, so linear regression also gets a second try, on the ranks.
+# are the fairer test, though two of them take other columns from a development table.
 
 # %% tags=["hide-input"]
 TABLES = {
@@ -667,7 +682,7 @@ def population(source):
     package, name, value, covariate = source.split()
     table = datasets.load(package, name)[[value, covariate]].dropna()
     if covariate == "date":
-        table["date"] = pd.to_datetime(table["date"]).dt.dayofyear
+        table["date"] = pd.to_datetime(table["date"]).dt.day_of_year
     x, w = table.to_numpy(float).T
     order = np.lexsort((np.random.default_rng(0).random(x.size), w))
     x, w = np.exp(x[order]) if value in LOGGED else x[order], w[order]
@@ -682,13 +697,9 @@ POPULATIONS = {name: population(source) for name, source in SOURCES.items()}
 
 def one_round(x, w, at, exact):
     """Return each method's ln(estimate/truth) at the five points, and whether intervals cover."""
-    ranks = stats.rankdata(w)
     found = {
         "ignoring the covariate": np.full(at.size, ht.value_at_risk(x, 0.995).estimate),
         "linear regression": quantile_line(x, w, 0.995)(at),
-        "linear regression on ranks": quantile_line(x, ranks, 0.995)(
-            np.interp(at, np.sort(w), np.sort(ranks))
-        ),
     }
     covers = {}
     for method, style in LINES.items():
@@ -732,13 +743,7 @@ def coverage(results, method):
 
 contest = simulate(on_table, grid(name=POPULATIONS), replications=replications, seed=seed)
 GROUPS = {group: [contest[name,] for name in names] for group, names in TABLES.items()}
-RIVALS = [
-    "default",
-    "linear regression on ranks",
-    "linear regression",
-    "kernel Weissman",
-    "ignoring the covariate",
-]
+RIVALS = ["default", "linear regression", "kernel Weissman", "ignoring the covariate"]
 scores = pd.DataFrame(
     {
         group: {method: ratio_of_scores(results, method) for method in RIVALS}
@@ -786,6 +791,7 @@ page.glue("least_covers", least, ".0f", standard_error=error)
 page.claim(value.idxmin() == "default", "The default has the best score in both groups")
 page.claim(value.loc["default"] < 0.8, "The default is well ahead of the kernel quantile")
 page.claim(value.loc["kernel Weissman"] > 1, "Kernel Weissman loses to the kernel quantile")
+page.claim(abs(np.log(value.loc["linear regression"])) < 0.3, "A line is near the kernel quantile")
 page.claim(coverage(contest.values(), "default")[0] > 90, "The default's intervals cover")
 page.claim(max(each_table["default ÷ kernel"])[0] > 0.95, "On some table the default gains nothing")
 
@@ -796,7 +802,7 @@ page.claim(max(each_table["default ÷ kernel"])[0] > 0.95, "On some table the de
 #    every table, as {numref}`covariates-tables` shows. Its 95% intervals cover the truth {glue:text}`default_covers`% of the time on average, but only {glue:text}`least_covers`% on the worst table.
 # 2. **Kernel Weissman loses to the plain kernel quantile,** although it has the theorem. The top tenth of a real column is seldom a power law, as we found without a covariate. Its intervals, which leave out
 #    bias, cover {glue:text}`weissman_covers`% of the time.
-# 3. **A straight line is a rival only where the truth is nearly straight.** It uses the whole range of the covariate, but at this level only about ten rows lie above it.
+# 3. **Linear regression is about as good as the kernel quantile.** It uses all the rows, but at this level only about ten of them lie above its line, and few real effects are straight.
 #
 # ### A covariate with no effect
 #
@@ -839,42 +845,51 @@ KNOWN = {
 
 
 def on_law(rng, size, law, rows):
-    exact = KNOWN[law](0.995, POINTS)
-    with quietly():
-        draws = rng.random((size, 2, rows))
-        return stacked([one_round(KNOWN[law](u, w), w, POINTS, exact) for u, w in draws])
+    quantile, rounds = KNOWN[law], []
+    for u, w in rng.random((size, 2, rows)):
+        x, ends = quantile(u, w), POINTS[[0, -1]]
+        with quietly():
+            far = ht.fit_conditional_tail(x, w).quantile(0.9999, ends) / quantile(0.9999, ends)
+            rounds.append(one_round(x, w, POINTS, quantile(0.995, POINTS)) | {"far": far})
+    return stacked(rounds)
 
 
 cells = grid(law=KNOWN, rows=[2000, 20_000])
 known = simulate(on_law, cells, replications=replications, seed=seed)
 rows = {
     (law, f"{size:,}"): {
-        **{("Error ÷ kernel's", m): ratio_of_scores([found], m) for m in RIVALS[::3]},
-        **{("Covers, %", m): coverage([found], m) for m in RIVALS[::3]},
+        ("Error ÷ kernel's", "default"): ratio_of_scores([found], "default"),
+        ("Error ÷ kernel's", "Weissman"): ratio_of_scores([found], "kernel Weissman"),
+        ("Default", "covers, %"): coverage([found], "default"),
+        ("Default ÷ truth at 0.9999", "$w = 0.1$"): mean_with_error(found["far"][:, 0]),
+        ("Default ÷ truth at 0.9999", "$w = 0.9$"): mean_with_error(found["far"][:, 1]),
     }
     for (law, size), found in known.items()
 }
 shown = pd.DataFrame(rows).T.rename_axis(["Law", "Rows"])
 page.table(
     shown,
-    "The 0.995 quantile of two exact power laws, with Monte Carlo errors.",
-    spec={column: ".0f" if "%" in column[0] else ".2f" for column in shown},
+    "Two exact power laws, with Monte Carlo errors. The errors and the coverage are at level 0.995.",
+    spec={column: ".0f" if "%" in column[1] else ".2f" for column in shown},
     name="covariates-laws",
 )
 
 # %% tags=["remove-cell"]
-far = known["the index varies", 20_000]
+most = known["the index varies", 20_000]
 page.claim(
-    ratio_of_scores([far], "default")[0] > ratio_of_scores([far], "kernel Weissman")[0],
+    ratio_of_scores([most], "default")[0] > ratio_of_scores([most], "kernel Weissman")[0],
     "With a varying index and many rows, kernel Weissman wins",
 )
+light, heavy = most["far"].mean(axis=0)
+page.claim(light > 1.1 > 0.9 > heavy, "Far out the default shows too little of the difference")
 page.claim(
     [coverage([known[law, 2000]], "default")[0] > 90 for law in KNOWN],
     "With 2,000 rows the default covers on both laws",
 )
 
 # %% [markdown]
-# With a varying index and 20,000 rows, kernel Weissman is the better method in {numref}`covariates-laws`. Its assumption is exactly true there, and each window is large. So with a very large table, compare the
+# At level 0.995 the stretch absorbs most of the varying index. At 0.9999, {numref}`covariates-laws` shows the fault: the default is too high where the tail is light, and too low where it is heavy. Its intervals do not allow for an error of this size.
+# With 20,000 rows kernel Weissman is the better method, since its assumption is exactly true here and each window is large. So with a very large table, compare the
 # default with `method="kernel"` at the highest level that the windows can show. If they differ by more than their intervals allow, trust the kernel.
 #
 # ## Many covariates
@@ -1011,11 +1026,11 @@ def check_pen_and_paper():
 check_pen_and_paper()
 
 # %% [markdown]
-# ```{exercise} Cottages and factories
+# ```{exercise} A few factories
 # :label: covariates-two
 #
-# A covariate may have only two values. Mark the sums insured above 5 million with 1, and the rest with 0. Estimate the quantile of each class in two ways: from that class's claims alone, and with
-# `fit_conditional_tail`. Repeat on 50 portfolios. Which way varies less, and why?
+# A covariate may have only two values. Mark the sums insured above 15 million with 1, and the rest with 0. Estimate the quantile of the small class of large risks in three ways: from its own claims alone, with
+# `fit_conditional_tail`, and by dividing each claim by its class's median and fitting one tail. Repeat on 50 portfolios. Which way varies least, and why?
 # ```
 #
 # ```{solution-start} covariates-two
@@ -1023,23 +1038,29 @@ check_pen_and_paper()
 # ```
 
 # %%
-rng, both = np.random.default_rng(seed), {"each class alone": [], "one fit": []}
+rng, ways = np.random.default_rng(seed), {"the class alone": [], "the default": [], "medians": []}
 for _ in range(50):
     x, w = portfolio(rng, n)
-    large = (w > 5).astype(int)
+    large = (w > 15).astype(int)
+    medians = np.array([np.median(x[large == c]) for c in (0, 1)])
     with quietly():
-        alone = [ht.value_at_risk(x[large == c], level).estimate for c in (0, 1)]
-        both["one fit"].append(ht.fit_conditional_tail(x, large).quantile(level, at=[0, 1]))
-    both["each class alone"].append(alone)
-spreads = {name: np.log(found).std(axis=0) for name, found in both.items()}
-for name, (small, big) in spreads.items():
-    print(f"{name:16}: standard deviations of the log, {small:.2f} and {big:.2f}")
+        ways["the class alone"].append(ht.value_at_risk(x[large == 1], level).estimate)
+        ways["the default"].append(ht.fit_conditional_tail(x, large).quantile(level, at=1))
+        ways["medians"].append(medians[1] * ht.value_at_risk(x / medians[large], level).estimate)
+for name, found in ways.items():
+    print(
+        f"{name:15}: median {np.median(found):.0f}, deviation of the log {np.log(found).std():.2f}"
+    )
+print(f"the truth in the middle of the class: {truth(level, np.sqrt(15 * 20)):.0f}")
 
 # %% tags=["remove-cell"]
-page.claim(spreads["one fit"].mean() < spreads["each class alone"].mean(), "One fit varies less")
+alone, pooled, divided = np.log(list(ways.values())).std(axis=1)
+page.claim(divided < 0.7 * min(alone, pooled), "Dividing by the medians varies least")
+page.claim(np.median(ways["medians"]) > 1.1 * truth(level, np.sqrt(300)), "But it is too high")
 
 # %% [markdown]
-# The single fit varies less. Each class keeps its own location and scale, but borrows the shape of the tail from the other. That is a gain here, where the shapes are alike, and would be a bias if they were not.
+# Dividing by the medians varies least, because it asks the small class for nothing but a median. But it is too high. The other class mixes sums from 1 to 15 million, so its claims are more spread out, and
+# the small class inherits that spread. The default lets each class have its own scale and stretch. That avoids the bias, and gives up most of the gain. What is borrowed from other rows is only as good as the assumption that they are alike.
 #
 # ```{solution-end}
 # ```
