@@ -26,6 +26,8 @@ from heavytail_lib.study.findings import Findings
 X, Y = laws.burr(0.4, -1).sample(np.random.default_rng(1), (2, 200))
 MONTHLY = pd.Series(X, pd.date_range("2000", periods=X.size, freq="MS"))
 PAIRS = np.c_[X, Y]
+YEARS = np.linspace(0, 10, X.size)
+RISING = X * (1 + YEARS)
 BOUNDED = [0.02, 0.98]  # levels at which a kernel reaches outside (0, 1)
 
 
@@ -86,6 +88,14 @@ SPECIAL = {
     "find_clusters": {"per_year": (None, 10), "threshold": (None, 1.0)},
     "Findings.in_words": {"part": ("slips", "erratum"), "paper": ("sayah2010", "brodin2005")},
     "Findings.rows": {"part": ("slips", "errata"), "paper": (None, "brodin2005")},
+    "fit_conditional_tail": {
+        "x": (RISING, RISING + Y),
+        "covariate": (YEARS, YEARS[::-1]),
+        "method": (None, "weissman"),
+        "bandwidth": (None, 0.2),
+        "cycle": (None, 7.0),
+        "scale_trend": (None, True),
+    },
     "fit_cross_validated": {"order": (None, 2), "tail": (None, "any"), "search": (None, "local")},
     "fit_exponential_regression": {"model": (None, "multiplicative")},
     "fit_gpd": DISTANCE,
@@ -162,6 +172,8 @@ SPECIAL = {
     },
 }
 SPECIAL["Champernowne.sf"] = SPECIAL["Champernowne.pdf"] = SPECIAL["Champernowne.cdf"]
+for method in ("return_level", "return_level_interval"):
+    SPECIAL[f"ConditionalTail.{method}"] = {"per_year": (10, 20)}
 SPECIAL["return_period"] = SPECIAL["return_level"]
 SPECIAL["read_sample"] = SPECIAL["read_column"] | {
     "prices": (None, True),
@@ -186,6 +198,7 @@ WITH = {
     **{(f, a): NAMED for f in MEASURES for a in ("k", "rng")},
     **{(f, "threshold"): {"k": None, "threshold": 2.0} for f in ("fit_gpd", "fit_perturbed_gpd")},
     **{(f, "scale"): {"transformation": None} for f in ("fit_kernel_cdf", "raw_kernel_cdf")},
+    ("fit_conditional_tail", "scale_trend"): {"method": "gev"},
     ("fit_champernowne", "largest_offset"): {"x": np.log1p(X)},
     ("forecast_risk", "refit_every"): {"method": "garch_pot"},
     ("reference_bandwidth", "clip"): {"level": 0.995},
@@ -203,6 +216,8 @@ WITH = {
 }
 INSTANCES = {
     "Champernowne": lambda: ht.fit_champernowne(X),
+    "ConditionalGEV": lambda: ht.fit_conditional_tail(RISING, YEARS, method="gev"),
+    "ConditionalTail": lambda: ht.fit_conditional_tail(np.repeat(RISING[::2], 2), YEARS),
     "Findings": Findings,
     "GEV": lambda: ht.GEV(0.3),
     "GEVFit": lambda: ht.fit_gev(X[:50]),
@@ -225,6 +240,12 @@ ELSEWHERE = {
     **dict.fromkeys(RESULTS, "it only stores its fields"),
     ("Champernowne", "zeros"): "it only stores what a fit found",
     ("Champernowne", "on_boundary"): "it only stores what a fit found",
+    **dict.fromkeys(["ConditionalGEV", "ConditionalTail"], "only fit_conditional_tail makes one"),
+    **{
+        (f"ConditionalGEV.{method}", name): "block maxima refuse it: test_conditional_gev.py"
+        for method in ("return_level", "return_level_interval")
+        for name in ("per_year", "dates")
+    },
     ("simulate", "jobs"): "it must not change the result: test_study.py",
     "main": "test_build.py and test_estimate_and_report.py",
     **{(f, "on_error"): "test_batches.py" for f in MEASURES},
@@ -272,6 +293,9 @@ def observed(value):
         return value.random()
     if isinstance(value, pd.DataFrame | pd.Series):
         return value.to_csv()
+    if isinstance(value, ht.ConditionalTail):
+        with warnings.catch_warnings(action="ignore"):
+            return observed(value.quantile(0.99, at=2))
     if hasattr(value, "quantile"):
         return observed(value.quantile(0.99))
     if dataclasses.is_dataclass(value):

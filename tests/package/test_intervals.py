@@ -43,6 +43,19 @@ def above(measure, *asked, **options):
     return lambda x, c: measure(x, *asked, confidence_level=c, rng=1, **options)
 
 
+def given(asked, *question, method="auto", slope=0.0, power=1.0, **options):
+    """Add a trend to the location, or to the log of the scale, and ask at the covariate's 0."""
+
+    def interval(x, c):
+        w = np.linspace(-1, 1, x.size)
+        fit = ht.fit_conditional_tail(slope * w + power**w * x, w, method=method)
+        at = {"at": 0} if question else {}
+        return getattr(fit, asked)(*question, **at, confidence_level=c, **options)
+
+    return interval
+
+
+GEV_TREND = {"method": "gev", "slope": 0.5}
 CHANCE, LAYER, PERIOD = ht.exceedance_probability, ht.layer_premium, ht.return_period
 WEISSMAN = {"method": "weissman", "k": 150}
 
@@ -103,6 +116,43 @@ CASES = {
         above(PERIOD, 1, per_year=10, method="gpd", threshold=0),
         2**5 / 10,
     ),
+    "ConditionalTail.quantile_interval, beyond": (
+        LOMAX,
+        600,
+        given("quantile_interval", 0.998, power=2),
+        LOMAX.quantile(0.998),
+    ),
+    "ConditionalTail.quantile_interval, kernel": (
+        LOMAX,
+        2000,
+        given("quantile_interval", 0.9, method="kernel", power=1.3),
+        LOMAX.quantile(0.9),
+    ),
+    "ConditionalTail.quantile_interval, weissman": (
+        PARETO,
+        2000,
+        given("quantile_interval", 0.999, method="weissman", power=1.3),
+        PARETO.quantile(0.999),
+    ),
+    "ConditionalTail.return_level_interval, beyond": (
+        LOMAX,
+        600,
+        given("return_level_interval", 50, power=2, per_year=10),
+        LOMAX.quantile(0.998),
+    ),
+    "ConditionalGEV.slope_interval": (FRECHET, 80, given("slope_interval", **GEV_TREND), 0.5),
+    "ConditionalGEV.quantile_interval": (
+        FRECHET,
+        80,
+        given("quantile_interval", 0.9, **GEV_TREND),
+        FRECHET.quantile(0.9),
+    ),
+    "ConditionalGEV.return_level_interval": (
+        FRECHET,
+        80,
+        given("return_level_interval", 20, **GEV_TREND),
+        FRECHET.quantile(0.95),
+    ),
     "mean_interval": (
         PARETO,
         1000,
@@ -141,6 +191,7 @@ def test_every_interval_has_a_case():
         or name.endswith("_interval")
     }
     public.remove("contest")  # it scores intervals, and makes none
+    public.remove("estimate_given")  # it passes on those of ConditionalTail
     assert public == {name.split(",")[0] for name in CASES}
 
 
