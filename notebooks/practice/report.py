@@ -912,6 +912,7 @@ for name, found in paths.items():
     right.plot(counts, sign * found[:, 1], marker=".", **line(name))
 main, *ends = parts(ht.value_at_risk(ordered, top, "auto", confidence_level, censored=flags))
 right.axhline(main, **line("auto", label="default"))
+ends = np.where(np.isinf(ends), right.get_ylim(), ends)
 right.axhspan(*ends, color=line("auto")["color"], alpha=0.12, linewidth=0)
 # Hill's estimate runs away as the anchor nears zero, and must not flatten the other curves.
 steady = paths["Weissman" if capped else "GPD"].T
