@@ -60,7 +60,7 @@ def quietly():
 # %% [markdown]
 # ## One quantile is wrong for almost everyone
 #
-# A *covariate* $W$ is a number that we know before the loss $X$ happens, such as the sum insured. Each
+# A *covariate* $W$ is a number that we know before the loss $X$ happens, such as the *sum insured*: the most that a policy will pay. Each
 # row of our table is a pair $(W_i, X_i)$, and the rows are independent. Among the rows with $W = w$, the loss has the
 # *conditional cdf* $F(x \mid w) = P(X \le x \mid W = w)$. Its *conditional quantile* is
 #
@@ -87,15 +87,13 @@ overall = ht.value_at_risk(claims, level).estimate
 print(f"one quantile for all: {overall:.0f}")
 print(f"the truth at 1 million: {truth(level, 1):.0f}, and at 20 million: {truth(level, 20):.0f}")
 
+
 # %% tags=["hide-input"]
-sums = np.geomspace(insured.min(), insured.max(), 41)
-
-
 def scatter(most=n):
     fig, ax = plt.subplots(figsize=(7.5, 3.6))
     dots = line("sample", linestyle="", marker=".", markersize=2.5, label="claims")
     ax.loglog(insured[:most], claims[:most], **dots)
-    ax.plot(sums, truth(level, sums), **line("truth"))
+    ax.plot([1, 20], truth(level, np.array([1, 20])), **line("truth"))
     ax.set(xlabel="sum insured, millions", ylabel="claim, thousands")
     ax.set_xticks([1, 2, 5, 10, 20], ["1", "2", "5", "10", "20"])
     return fig, ax
@@ -127,8 +125,8 @@ page.claim(np.mean(insured[claims > overall] > 5) > 0.75, "The exceedances belon
 # if the law changes slowly with $w$, the rows nearby will do almost as well. So we give each row a weight $a_i$ that falls with its distance from $w$.
 #
 # Distance in millions is a poor measure, because small sums are crowded and large ones are few. We use ranks. Let $V_i$ be
-# the share of rows whose covariate is below $W_i$, counting half of those that equal it, and let $v$ be the same for $w$. The $V_i$ are evenly spread
-# over $(0, 1)$, whatever the law of $W$. Take Epanechnikov's kernel, $K(t) = \frac34(1 - t^2)$ on $[-1, 1]$, and a bandwidth $h$:
+# the share of rows whose covariate is below $W_i$, counting half of those that equal it, and let $v$ be the same for $w$. Without ties, the $V_i$ are evenly spread
+# over $(0, 1)$, whatever the law of $W$. (Tied rows share one rank, and so enter a window all together.) Take Epanechnikov's kernel, $K(t) = \frac34(1 - t^2)$ on $[-1, 1]$, and a bandwidth $h$:
 #
 # $$a_i = \frac{K\{(V_i - v)/h\}}{\sum_j K\{(V_j - v)/h\}}, \qquad \hat F(x \mid w) = \sum_{i=1}^n a_i\,\mathbf 1\{X_i \le x\}.$$ (covariates-cdf)
 #
@@ -175,6 +173,8 @@ page.claim(
 # squares is near $nh\,R(K)$, where $R(K) = \int K^2 = 3/5$. So
 #
 # $$n_w \approx \frac{(nh)^2}{nh\,R(K)} = \frac53\,nh.$$ (covariates-size)
+#
+# This needs the whole window to lie inside $(0, 1)$. At an end of the range, $n_w$ is half as large.
 
 # %%
 n_w = 1 / (a @ a)
@@ -194,7 +194,7 @@ page.claim(n_w * (1 - level) < 3, "The kernel quantile rests on two or three row
 # ## Kernel Hill and Weissman
 #
 # Suppose that at each $w$ the tail is close to a power law, whose index $\gamma(w)$ may depend on $w$. We copy Weissman's plan.
-# Choose a chance $\zeta$ that leaves enough rows above it, here 0.1, and take the kernel quantile $\hat u = \hat Q(1 - \zeta \mid w)$ as the anchor. Hill's
+# Take as the anchor the kernel quantile $\hat u = \hat Q(1 - \zeta \mid w)$, with $\zeta$ large enough to leave many rows above it; here $\zeta = 0.1$. Hill's
 # estimate is the mean of the log excesses over the anchor. The rows above it have weights that add up to about $\zeta$, so the weighted mean is
 #
 # $$\hat\gamma(w) = \frac1\zeta\sum_{i:\,X_i > \hat u} a_i \ln\frac{X_i}{\hat u}.$$ (covariates-hill)
@@ -332,8 +332,8 @@ page.claim(np.mean(np.abs(wide_z[:, 1]) < 1.96) < 0.85, "With a wide window inte
 # %% [markdown]
 # ## The conditional shortfall
 #
-# The *conditional shortfall* $\mathrm{ES}_p(w)$ is the expected shortfall of the law at $w$. As always, it is the
-# quantile plus the mean excess over it, divided by $1 - p$. Put the weights in place of $1/n$:
+# The *conditional shortfall* $\mathrm{ES}_p(w)$ is the expected shortfall of the law at $w$. With $Q = Q(p \mid w)$, it equals
+# $Q + E[\max(X - Q, 0) \mid W = w]/(1 - p)$. Put the weights in place of $1/n$:
 #
 # $$\widehat{\mathrm{ES}}_p(w) = \hat Q + \frac1{1-p}\sum_i a_i\max(X_i - \hat Q, 0), \qquad \hat Q = \hat Q(p \mid w).$$ (covariates-shortfall)
 #
@@ -366,19 +366,21 @@ page.claim(by_kernel <= claims[a > 0].max() * (1 + 1e-9), "It cannot pass the la
 #
 # Both methods so far throw away most of the table for each $w$. That is wasteful if a factory's claims are much like a cottage's, only larger. Suppose that
 #
-# $$X = m(W) + \sigma(W)\,R,$$ (covariates-model)
+# $$X = m(W) + \sigma(W)\,\varepsilon,$$ (covariates-model)
 #
-# where $m$ is a smooth *location*, $\sigma > 0$ is a smooth *scale*, and the *residual* $R$ has one law whatever $W$ is. Given $W = w$, the loss rises with $R$. So
-# its quantile comes from the same quantile of $R$:
+# where $m$ is a smooth *location*, $\sigma > 0$ is a smooth *scale*, and the *residual* $\varepsilon$ has one law whatever $W$ is. Given $W = w$, the loss rises with $\varepsilon$. So
+# its quantile comes from the same quantile of $\varepsilon$:
 #
-# $$Q(p \mid w) = m(w) + \sigma(w)\,Q_R(p).$$ (covariates-carry)
+# $$Q(p \mid w) = m(w) + \sigma(w)\,Q_\varepsilon(p).$$ (covariates-carry)
 #
 # This splits the job in two, and gives each part the data that it needs. The curves $m$ and $\sigma$ can be found from the *body* of the law, where even a
-# window has hundreds of rows. The far quantile $Q_R(p)$ can be found from *all* $n$ residuals.
+# window has hundreds of rows. The far quantile $Q_\varepsilon(p)$ can be found from *all* $n$ residuals.
 #
 # Here is the simplest version. The location is the kernel median, and the scale is the distance from there to the kernel 0.9 quantile. We find them at 41 points, and join those by lines.
+# Beside it we try the library's own version, `method="auto"`, which is used when no method is named. From here on, *the default* means that one.
 
 # %%
+sums = np.geomspace(insured.min(), insured.max(), 41)
 median, upper = kernel.quantile([[0.5], [0.9]], at=sums)
 m, sigma = np.interp(insured, sums, median), np.interp(insured, sums, upper - median)
 residuals = (claims - m) / sigma
@@ -422,13 +424,13 @@ page.figure(
 # `fit_conditional_tail` follows the same plan, with more care at each step.
 #
 # 1. **Groups.** It sorts the rows by the covariate, and cuts them into groups of about 40, and at most 100 groups. Equal values of the covariate stay together.
-# 2. **Location and scale.** The location follows the groups' means, and the scale follows their mean excess over the location. Extreme values are first pulled
-#    in to a high quantile, so that one wild claim cannot bend a curve. Each curve needs the other, so it fits them in turn, eight times.
+# 2. **Location and scale.** The location follows each group's mean. The scale follows its mean of $\max(X - m, 0)$. So that one wild claim cannot bend a curve, the most extreme
+#    few per cent of the residuals are first moved in, to the edge of the others. The residuals depend on both curves, so it fits the two in turn, eight times.
 # 3. **Local lines.** At each point it fits a straight line to the groups nearby, with the kernel's weights. A plain average would be biased at the ends, where all the
-#    neighbours lie on one side; a line is not. It fits the logarithms of the curves, with the location measured from the smallest value, so the scale stays positive. A skewed covariate is first put on a log scale.
+#    neighbours lie on one side; a line is not. The lines are fitted to $\ln\sigma$ and to $\ln(m - \min X)$, which keeps $\sigma$ positive and turns growth by a factor into a line. A skewed covariate is first put on a log scale.
 # 4. **Stretch.** Real tables often break {eq}`covariates-model`: the largest values grow faster, or slower, than the scale. So it takes a high residual $c$, the *knee*, which a fifth of the
-#    positive residuals pass. A third curve $s(w)$ follows the mean excess over the knee, and that excess is divided by it.
-# 5. **One tail.** It gives all the residuals to [the default estimator](default), and carries that quantile $r$ back:
+#    positive residuals pass. A third curve $s(w)$ says how far they pass it on average, as a ratio to the same for all rows. Each residual then becomes $\min(\varepsilon, c) + \max(\varepsilon - c, 0)/s(W)$.
+# 5. **One tail.** It gives all these residuals to [`value_at_risk`](default), and gets their quantile $r$. Then it undoes steps 4 and 2:
 #
 # $$\hat Q(p \mid w) = m(w) + \sigma(w)\,\{\min(r, c) + s(w)\max(r - c, 0)\}.$$ (covariates-default)
 #
@@ -444,11 +446,11 @@ page.figure(
 # The kernel is symmetric, so the middle term is zero, and the bias is of order $h^2$. At the ends of the range the window is one-sided, that term stays, and the bias
 # is of order $h$.
 #
-# In the tail, what matters is the *relative* error of the chance $1 - p$. By {eq}`covariates-variance` its variance is about $1/\{n_w(1 - p)\}$. With a constant $b$ for the bias, the mean squared error is
+# In the tail, what matters is the *relative* error of the chance $1 - p$. By {eq}`covariates-variance` its variance is about $1/\{n_w(1 - p)\}$. Its bias is $bh^2$ in size, where $b = |G''(v)|\int t^2K/\{2(1 - p)\}$. So the mean squared error is
 #
 # $$b^2h^4 + \frac3{5nh(1 - p)}, \qquad\text{which is least at}\qquad h = \left\{\frac3{20\,b^2\,n(1 - p)}\right\}^{1/5}.$$ (covariates-best)
 #
-# So the kernel quantile needs a wider window the further out we ask. And $b$ is unknown: it is 0 for a covariate with no effect, and large for a strong one. No fixed bandwidth can suit
+# So the kernel quantile needs a wider window the further out we ask. And $b$ is unknown: it is 0 for a covariate with no effect, and large where the chance bends sharply with the rank. No fixed bandwidth can suit
 # every table. Try some in {numref}`covariates-explore`.
 
 # %% tags=["hide-input"]
@@ -483,10 +485,10 @@ page.explore(
 # The default chooses from the data. For each of its three curves it tries a flat line, one straight line, and local lines with bandwidths from 0.6 down to 0.05. A narrower one always lies nearer to
 # the groups, so it must pay for its freedom:
 #
-# $$\text{score} = \sum_{\text{groups}}\left(\frac{\text{group's mean} - \text{curve}}{\text{standard error}}\right)^2 + 4 \times \text{degrees of freedom}.$$ (covariates-score)
+# $$\text{misfit} = \sum_{\text{groups}}\left(\frac{\text{group's mean} - \text{curve}}{\text{standard error}}\right)^2 + 4 \times \text{degrees of freedom}.$$ (covariates-score)
 #
 # The *degrees of freedom* add up the weight that each group has in its own fitted value. They are 1 for a flat line, 2 for a straight one, and more for a wiggly one. So a slope must cut the
-# sum of squares by 4 to pay for itself, which means that it is two standard errors from zero. The candidates are averaged, with most weight on the lowest scores.
+# sum of squares by 4 to pay for itself, which means that it is two standard errors from zero. The candidates are averaged, with most weight on those of least misfit.
 #
 # If no curve clearly beats the flat line, the covariate is dropped, and the answer is exactly that of `value_at_risk`. Shuffling the sums insured shows this, since it breaks their link to the claims.
 
@@ -502,7 +504,8 @@ page.claim(default.bandwidth >= 0.4, "The claims get a wide window")
 page.claim(shuffled.quantile(level, at=5) == overall, "The shuffled covariate is dropped")
 
 # %% [markdown] tags=["book-settings"]
-# The true sums get a wide window, which suits a truth that is straight on log scales. (One straight line would show as `inf`.) `None` means that no effect was found.
+# The bandwidth shown is that of the best candidate, for the curve that beats its flat line by most. `None` means that no effect was found, and `inf` would mean one straight line. Here a very wide
+# window won: the truth is straight on log scales, but measuring the location from the smallest claim bends it a little.
 
 # %% [markdown]
 # ## Judging a conditional quantile
@@ -515,14 +518,14 @@ page.claim(shuffled.quantile(level, at=5) == overall, "The shuffled covariate is
 #
 # $$L_p(q, x) = p\max(x - q, 0) + (1 - p)\max(q - x, 0).$$ (covariates-pinball)
 #
-# Which $q$ has the least mean loss? Raise $q$ a little. If $X > q$, the loss falls at the rate $p$. If not, it rises at the rate $1 - p$. So, when $X$ has a mean,
+# Which $q$ has the least mean pinball loss? Raise $q$ a little. If $X > q$, the charge falls at the rate $p$. If not, it rises at the rate $1 - p$. So, when $X$ has a mean,
 #
 # $$\frac{d}{dq}E\,L_p(q, X) = -p\,\{1 - F(q)\} + (1 - p)F(q) = F(q) - p.$$
 #
-# The slope is negative below the $p$ quantile and positive above it, so the quantile is best. This holds at each $w$. Therefore no rule that uses $W$ has a lower mean loss than
-# $Q(p \mid W)$, and we can rank rules by their loss on new rows {cite:p}`gneiting2011`.
+# The slope is negative below the $p$ quantile and positive above it, so the quantile is best. This holds at each $w$. Therefore no rule that uses $W$ has a lower mean pinball loss than
+# $Q(p \mid W)$, and we can rank rules by their pinball loss on new rows {cite:p}`gneiting2011`.
 #
-# The loss also gives a fourth estimator. *Linear quantile regression* {cite:p}`koenker1978` takes the line $\alpha + \beta w$ that has the least loss on the sample. For a given slope, the best
+# It also gives a fourth estimator. *Linear quantile regression* {cite:p}`koenker1978` takes the line $\alpha + \beta w$ that has the least pinball loss on the sample. For a given slope, the best
 # $\alpha$ is the sample quantile of $X_i - \beta W_i$, by the argument above. So we need only search over $\beta$.
 
 
@@ -559,11 +562,11 @@ page.claim(
 # %% [markdown]
 # ### Counts of exceedances
 #
-# A loss ranks methods, but does not say whether the best is any good. For that, count. Under the true curve each new row is an exceedance with the chance $1 - p$,
+# The pinball loss ranks methods, but does not say whether the best is any good. For that, count. Under the true curve each new row is an exceedance with the chance $1 - p$,
 # *whatever its covariate*. So among $N$ new rows from any band of $W$, the count is binomial, with the mean $N(1 - p)$. Count in each band, for we saw that a flat line can get the total right.
 #
 # We try both checks on the delays of flights from New York in 2013, given the scheduled hour. We keep 200,000 flights back. Each method sees 2,000 of the rest,
-# and gives its 0.995 quantile for each hour.
+# and gives its 0.995 quantile for each hour. The methods warn when they run short of rows, as we know they will; `quietly()` hides those warnings.
 
 # %%
 flights = datasets.load("nycflights13", "flights")[["dep_delay", "hour"]].dropna()
@@ -576,8 +579,9 @@ hours, which = np.unique(hour, return_inverse=True)
 def forecasts(x, w, p=0.995):
     found = {"ignoring the covariate": np.full(hours.size, ht.value_at_risk(x, p).estimate)}
     found["linear regression"] = quantile_line(x, w, p)(hours)
-    for method, style in LINES.items():
-        found[style["label"]] = ht.fit_conditional_tail(x, w, method=method).quantile(p, hours)
+    names = {"kernel": "kernel quantile", "weissman": "kernel Weissman", "auto": "default"}
+    for method, name in names.items():
+        found[name] = ht.fit_conditional_tail(x, w, method=method).quantile(p, hours)
     return found
 
 
@@ -588,7 +592,7 @@ print(f"the default, from the first sample: loss {pinball(q, delay, 0.995).mean(
 print(f"{np.sum(delay > q):,} exceedances, where {0.005 * delay.size:,.0f} are due")
 
 # %% [markdown]
-# That result owes much to the luck of one sample, which has only about ten delays above the quantile. So we average over 40 samples.
+# The count is near its target. But one sample, with only about ten delays above the quantile, cannot rank the methods. So we average over 40 samples.
 
 # %% tags=["hide-input"]
 bands = {"to 8": hour <= 8, "9 to 16": (hour > 8) & (hour <= 16), "from 17": hour > 16}
@@ -624,11 +628,11 @@ gap = np.subtract(losses["ignoring the covariate"], losses["default"])
 page.glue("wrong_order", np.mean(gap < 0), ".0%")
 
 # %% [markdown]
-# In {numref}`covariates-flights` linear regression and the default have the least loss, though by a small margin. The counts say more. Delays build up through the day, so the flat line is passed far more often in the
-# evening than in the morning. Kernel Weissman is passed too seldom at every hour: it is too high. The default's curve is too steep. Most morning flights leave on time, but a few are very late, and
-# it takes too much of its slope from the body. The kernel quantile is passed a little too often everywhere, as a noisy estimate tends to be: a miss below adds more exceedances than a miss above takes away.
+# In {numref}`covariates-flights` linear regression and the default have the least pinball loss, though by a small margin. The counts say more. Delays build up through the day, so the flat line is passed far more often in the
+# evening than in the morning. Kernel Weissman is passed too seldom at every hour: it is too high. The default's curve is too steep. Typical delays grow through the day faster than extreme ones, and
+# it takes too much of its slope from the typical ones. The kernel quantile is passed a little too often everywhere, as a noisy estimate tends to be: a miss below adds more exceedances than a miss above takes away.
 #
-# These checks need a great many new rows. If we judge on only 2,000 new flights, the flat line has a lower loss than the default {glue:text}`wrong_order` of the time. A very large table allows a sharper test.
+# These checks need a great many new rows. If we judge on only 2,000 new flights, the flat line has a lower pinball loss than the default {glue:text}`wrong_order` of the time. A very large table allows a sharper test.
 #
 # ## The contest on real tables
 #
@@ -636,9 +640,10 @@ page.glue("wrong_order", np.mean(gap < 0), ".0%")
 # along. At each, the truth is the 0.995 quantile of the nearest rows: a twentieth of the table, and at least 2,400. So the truth is itself an estimate, from twelve exceedances or more.
 #
 # Each method gets 2,000 rows, drawn with replacement. Its *error* is the root mean square of $\ln(\hat Q/Q)$, over the five points and the samples. Its *score* is the geometric mean of its errors over the
-# tables. We divide by the score of the kernel quantile with $h = 0.15$, so **below 1 is better than the kernel quantile**. Where a method refuses, or gives no positive number, it is credited with the kernel's answer.
+# tables. We divide by the score of the kernel quantile with $h = 0.15$, so **below 1 is better than the kernel quantile**. A method that gives no positive number is credited with the kernel's answer. A falling line may do that, and so does kernel Weissman
+# where its anchor is not positive; its interval then counts as a miss.
 #
-# The default's form and constants were chosen among some 25 variants, on the 16 **development** tables. The nine **held-out** ones were named beforehand, and first run once the design was fixed. They
+# The default's form and constants were chosen among some 25 variants, on the 16 **development** tables. The nine **held-out** ones were named beforehand, and not run until the design was fixed. (The intervals, but not the estimates, were changed once after that, to lift lower ends that were implausible.) They
 # are the fairer test, though two of them take other columns from a development table.
 
 # %% tags=["hide-input"]
@@ -708,6 +713,7 @@ def one_round(x, w, at, exact):
             found[name], (low, high) = fit.quantile(0.995, at), fit.quantile_interval(0.995, at)
         except ValueError:  # Weissman's anchor is not positive
             found[name] = low = high = np.full(at.size, np.nan)
+        covers[f"{name} failed"] = np.isnan(found[name])
         covers[f"{name} covers"] = (low <= exact) & (exact <= high)
     return covers | {
         name: np.log(np.where(q > 0, q, found[BASELINE]) / exact) for name, q in found.items()
@@ -787,11 +793,16 @@ for word, method in (("default", "default"), ("weissman", "kernel Weissman")):
     mean, error = coverage(contest.values(), method)
     page.glue(f"{word}_covers", mean, ".0f", standard_error=error)
 least, error = min(each_table["default covers, %"])
+page.glue("no_anchor", np.mean([c["kernel Weissman failed"] for c in contest.values()]), ".1%")
+page.claim(
+    np.median([c for c, _ in each_table["default covers, %"]]) > 95, "Most tables cover more"
+)
 page.glue("least_covers", least, ".0f", standard_error=error)
 page.claim(value.idxmin() == "default", "The default has the best score in both groups")
 page.claim(value.loc["default"] < 0.8, "The default is well ahead of the kernel quantile")
 page.claim(value.loc["kernel Weissman"] > 1, "Kernel Weissman loses to the kernel quantile")
-page.claim(abs(np.log(value.loc["linear regression"])) < 0.3, "A line is near the kernel quantile")
+on_development, on_held_out = value.loc["linear regression"]
+page.claim(on_development < 1 < on_held_out, "A line wins on one group, and loses on the other")
 page.claim(coverage(contest.values(), "default")[0] > 90, "The default's intervals cover")
 page.claim(max(each_table["default ÷ kernel"])[0] > 0.95, "On some table the default gains nothing")
 
@@ -799,10 +810,10 @@ page.claim(max(each_table["default ÷ kernel"])[0] > 0.95, "On some table the de
 # Three things stand out in {numref}`covariates-scores`.
 #
 # 1. **Standardising wins.** The default has {glue:text}`held` of the kernel quantile's error on the held-out tables, and {glue:text}`development` on those that shaped it. It does not win on
-#    every table, as {numref}`covariates-tables` shows. Its 95% intervals cover the truth {glue:text}`default_covers`% of the time on average, but only {glue:text}`least_covers`% on the worst table.
+#    every table, as {numref}`covariates-tables` shows. Its 95% intervals cover the truth {glue:text}`default_covers`% of the time on average, but only {glue:text}`least_covers`% on the worst table. So they are wider than they need be on most tables, and too narrow on a few.
 # 2. **Kernel Weissman loses to the plain kernel quantile,** although it has the theorem. The top tenth of a real column is seldom a power law, as we found without a covariate. Its intervals, which leave out
-#    bias, cover {glue:text}`weissman_covers`% of the time.
-# 3. **Linear regression is about as good as the kernel quantile.** It uses all the rows, but at this level only about ten of them lie above its line, and few real effects are straight.
+#    bias, cover {glue:text}`weissman_covers`% of the time. Only {glue:text}`no_anchor` of the cases fail for want of an anchor.
+# 3. **Linear regression is uneven.** It beats the kernel quantile on the development tables, and loses on the held-out ones. It uses all the rows, but at this level only about ten of them lie above its line, and few real effects are straight.
 #
 # ### A covariate with no effect
 #
@@ -881,6 +892,10 @@ page.claim(
     "With a varying index and many rows, kernel Weissman wins",
 )
 light, heavy = most["far"].mean(axis=0)
+page.claim(
+    [np.subtract(*ratio_of_scores([found], "default")) < 1 for found in known.values()],
+    "At 0.995 the default matches or beats the kernel quantile",
+)
 page.claim(light > 1.1 > 0.9 > heavy, "Far out the default shows too little of the difference")
 page.claim(
     [coverage([known[law, 2000]], "default")[0] > 90 for law in KNOWN],
@@ -888,13 +903,34 @@ page.claim(
 )
 
 # %% [markdown]
-# At level 0.995 the stretch absorbs most of the varying index. At 0.9999, {numref}`covariates-laws` shows the fault: the default is too high where the tail is light, and too low where it is heavy. Its intervals do not allow for an error of this size.
-# With 20,000 rows kernel Weissman is the better method, since its assumption is exactly true here and each window is large. So with a very large table, compare the
-# default with `method="kernel"` at the highest level that the windows can show. If they differ by more than their intervals allow, trust the kernel.
+# At level 0.995 the default matches or beats the kernel quantile in every row of {numref}`covariates-laws`, and its intervals cover more often than they promise. The fault shows at 0.9999. Where the index varies, the default is
+# too high at the light end and too low at the heavy end, and its intervals do not allow for an error of this size. That bias does not shrink as the table grows, so with 20,000 rows kernel Weissman is the better method for this law.
+#
+# So a good result at one level does not vouch for a much higher one. With a large table, look at the index itself: find kernel Hill's estimate at a few values of the covariate.
+
+# %%
+u, w = np.random.default_rng(seed).random((2, 20_000))
+indices = {}
+for law, x in [
+    ("the scale varies", np.exp(w) * u**-0.3),
+    ("the index varies", u ** -(0.15 + 0.4 * w)),
+]:
+    indices[law] = [kernel_hill(x, weights_near(point, w, 0.1))[1] for point in (0.1, 0.5, 0.9)]
+    print(f"{law}: the index at w = 0.1, 0.5 and 0.9 is {np.round(indices[law], 2)}")
+
+# %% tags=["remove-cell"]
+page.claim(np.ptp(indices["the scale varies"]) < 0.07, "A constant index is seen to be constant")
+page.claim(np.ptp(indices["the index varies"]) > 0.25, "A varying index is seen to vary")
+
+# %% [markdown]
+# Each estimate has the standard error $\gamma/\sqrt{k}$, with $k \approx 330$, or about 5% of itself. So the second law's differences are plainly real. On real data a moving location can cause them too. Either way, they
+# are a reason to distrust the default far beyond the data.
+#
+# The default has one more blind spot. It does not know of a limit that all rows share. The *small* claims of every risk close in on zero, and an estimate of their lower tail may pass it. Fit $-\ln X$ there, and not $-X$.
 #
 # ## Many covariates
 #
-# A real tariff has the sum insured, the building's age, the region, and more. With $D$ covariates, a row must be near in every one of them, so we multiply $D$ kernels. If the covariates are independent, each
+# A real *tariff*, or rule for setting premiums, uses the sum insured, the building's age, the region, and more. With $D$ covariates, a row must be near in every one of them, so we multiply $D$ kernels. If the covariates are independent, and the window is clear of the ends, each
 # one keeps the share $5h/3$ of the effective size, by {eq}`covariates-size`:
 #
 # $$n_w \approx n\left(\frac{5h}3\right)^D.$$ (covariates-curse)
@@ -907,7 +943,7 @@ for count in (1, 2, 3, 5):
 # This is the *curse of dimensionality*. Widening the windows brings back the bias. At the best $h$ the error falls only as $n^{-2/(4 + D)}$ ({ref}`covariates-rate`), and no method does better unless it assumes more than
 # smoothness {cite:p}`stone1982`.
 #
-# So assume more. A common choice is that the covariates act through one *risk score*, such as the premium of an existing tariff, or the fitted value of a regression. Find the score from the body of the data,
+# So assume more. A common choice is that the covariates act through one *risk score*, such as the premium of an existing tariff, or the fitted value of a regression. Find the risk score from the body of the data,
 # and use it as the one covariate. Here five covariates each raise the scale of the claims, and we judge the estimates at 200 new risks.
 
 # %%
@@ -917,10 +953,11 @@ effects = np.array([1.0, 0.8, 0.6, 0.4, 0.2])
 x, exact = np.exp(factors @ effects) * noise.sample(rng, n), np.exp(others @ effects)
 
 slopes = np.linalg.lstsq(np.c_[np.ones(n), factors], np.log(x))[0][1:]
-with quietly():  # a new risk may have a score outside the range of the old ones
-    by_score = ht.fit_conditional_tail(x, factors @ slopes).quantile(level, at=others @ slopes)
-
-found = {"one score": by_score}
+found = {}
+for method in ("auto", "kernel"):
+    fit = ht.fit_conditional_tail(x, factors @ slopes, method=method)
+    with quietly():  # a new risk may lie outside the range of the old ones
+        found[f"risk score, {method}"] = fit.quantile(level, at=others @ slopes)
 for h in (0.3, 0.5, 1):
     products = np.maximum(1 - ((factors - others[:, None]) / h) ** 2, 0).prod(axis=2) + 1e-300
     found[f"five kernels, h = {h}"] = [weighted_quantile(x, k / k.sum(), level) for k in products]
@@ -929,18 +966,18 @@ for name, miss in misses.items():
     print(f"{name:22} error {np.sqrt(np.mean(miss**2)):.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(
-    min(misses, key=lambda name: np.mean(misses[name] ** 2)) == "one score", "The score wins"
-)
+by_default, by_kernel, *by_five = (np.mean(miss**2) for miss in misses.values())
+page.claim(by_default < by_kernel < min(by_five), "The risk score wins, and most with the default")
 
 # %% [markdown]
-# The score wins, because its assumption is true here. It would miss a covariate that leaves the typical claim alone and changes only the tail. To find such a one, count the exceedances in bands of each covariate.
-# And the interval takes the score as given, so with many covariates for the number of rows it will be too narrow.
+# In this sample, the kernel quantile on the risk score beats five kernels at each of their bandwidths, because its assumption is true here. The default, with its one tail for all rows, gains more still.
+# A risk score would miss a covariate that leaves the typical claim alone and changes only the tail. To find such a one, count the exceedances in bands of each covariate.
+# And the interval takes the risk score as given, so it will be too narrow when there are few rows for each covariate.
 #
 # ## What to remember
 #
 # - A quantile of the whole table can pass a backtest, and still be wrong for nearly every row.
-# - A kernel turns $n$ rows into about $5nh/3$. The kernel quantile and shortfall cannot go beyond those.
+# - A kernel turns $n$ rows into about $5nh/3$. The kernel quantile and shortfall cannot pass the largest claim in the window.
 # - Kernel Hill and Weissman have the usual limit law, with $k = n_w\zeta$. It leaves out the bias of the window and of the power law, and on real tables those decide the contest.
 # - Standardising finds the curves from the body, and one tail from all the rows. It is the default of `fit_conditional_tail`. It cannot follow a tail index that varies.
 # - Judge on new rows: rank by the pinball loss, and count the exceedances in bands of the covariate.
@@ -1001,7 +1038,7 @@ page.claim(
 # ```
 #
 # The slope in $h$ is zero when $4h^3 = D/(nh^{D+1})$, so $h$ is proportional to $n^{-1/(4 + D)}$. Both terms are then proportional to $n^{-4/(4 + D)}$, whose root is $n^{-2/(4 + D)}$. To halve it takes $2^{(4 + D)/2}$ times
-# the rows. That is 4 with no covariate, 5.7 with one, and 23 with five.
+# the rows. That is 5.7 with one covariate, and 23 with five. With none there is no window and no bias: the error is $1/\sqrt n$, and the answer is 4.
 #
 # ```{solution-end}
 # ```
@@ -1056,11 +1093,12 @@ print(f"the truth in the middle of the class: {truth(level, np.sqrt(15 * 20)):.0
 # %% tags=["remove-cell"]
 alone, pooled, divided = np.log(list(ways.values())).std(axis=1)
 page.claim(divided < 0.7 * min(alone, pooled), "Dividing by the medians varies least")
+page.claim(np.median(ways["the default"]) < truth(level, np.sqrt(300)), "The default is low")
 page.claim(np.median(ways["medians"]) > 1.1 * truth(level, np.sqrt(300)), "But it is too high")
 
 # %% [markdown]
 # Dividing by the medians varies least, because it asks the small class for nothing but a median. But it is too high. The other class mixes sums from 1 to 15 million, so its claims are more spread out, and
-# the small class inherits that spread. The default lets each class have its own scale and stretch. That avoids the bias, and gives up most of the gain. What is borrowed from other rows is only as good as the assumption that they are alike.
+# the small class inherits that spread. The default lets each class have its own scale and stretch. That removes the upward bias, though it comes out somewhat low, and it gives up most of the gain. What is borrowed from other rows is only as good as the assumption that they are alike.
 #
 # ```{solution-end}
 # ```

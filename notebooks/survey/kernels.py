@@ -849,6 +849,7 @@ page.claim(
 # %% [markdown]
 # With equal weights this is the sample shortfall, which mixes in the wild days, and is far too high.
 # A very narrow kernel keeps too few days to see a tail. So $b$ trades bias against variance, just as $h$ did.
+# [Tails with a covariate](../practice/covariates) takes this problem further, to levels beyond the data.
 #
 # ## Variable bandwidths
 #

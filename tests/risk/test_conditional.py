@@ -150,6 +150,21 @@ def test_it_follows_units_and_ignores_the_order_of_rows(method, law):
         assert answer(x - 100, w, AT)[0] + 100 == pytest.approx(usual[0], rel=close)
 
 
+@quiet
+def test_the_lower_end_stays_well_above_the_body_where_the_curves_are_least_sure():
+    for seed in range(5):
+        x, w = np.random.default_rng(seed).random((2, 2000)) ** [[-0.7], [1]]
+        low, _ = ht.fit_conditional_tail(x, w).quantile_interval(0.9995, [w.min(), w.max()])
+        assert (low > np.quantile(x, 0.98)).all()
+
+
+def test_a_lower_tail_that_closes_in_on_zero_is_found_from_logarithms():
+    z, w = stats.norm.ppf(draw()[1]), draw(seed=2)[1]
+    fit = ht.fit_conditional_tail(-np.log(np.exp(w + 1.5 * z)), w)
+    truth = np.exp(AT + 1.5 * stats.norm.ppf(0.005))
+    assert np.exp(-fit.quantile(0.995, AT)) == pytest.approx(truth, rel=0.4)
+
+
 @pytest.mark.parametrize("gap", [10, 1e3, 1e5])
 def test_two_classes_far_apart_keep_their_own_tails(gap):
     rng = np.random.default_rng(3)
@@ -168,6 +183,12 @@ def test_outside_the_range_it_warns_and_answers_for_the_nearest_rows(method):
         with pytest.warns(ht.ExtrapolationWarning, match="outside the covariate's range"):
             found = ask(0.95, 7)
     assert found == edge
+
+
+def test_the_warning_writes_years_as_years_and_counts_the_points():
+    fit = ht.fit_conditional_tail(X, 1930 + np.arange(400) // 5)
+    with pytest.warns(ht.ExtrapolationWarning, match="1930 to 2009, .* at 2050, or at 1 more"):
+        fit.quantile(0.9, [2000, 2050, 2100])
 
 
 def test_the_kernel_quantile_says_when_it_has_run_out_of_rows():

@@ -22,7 +22,6 @@ _METHODS = ("auto", "kernel", "weissman", "gev")
 _MOST_LEFT_OUT = 0.05  # of the rows may lack the covariate, before that is a warning
 _UNEVEN, _ERRORS = 1.2, 3  # a rate of events has changed by this factor and so many standard errors
 _ONLY_IN_PYTHON = re.compile("bandwidth|blocks|fit_|scale_trend")
-_YEAR = re.compile(r"\b(\d),(\d{3})\b(?=.*; the fitted line)")
 _OTHER_FIT = "use --method auto, or leave out --given"
 _NOT_CAPPED = (
     "--given cannot allow for capped values; leave out --limit or --given, or put the covariate "
@@ -140,8 +139,6 @@ def estimate_given(
             unfollowed = _about_missed_trend(x, sample, per_year)
     told = TrendWarning if unfollowed else ()
     warnings = [in_flags(str(d), len(periods) > 0) for d in doubts if not isinstance(d, told)]
-    if is_dated(sample) and method == "gev":  # whose fit takes the years for amounts
-        warnings = [_YEAR.sub(r"\1\2", text) for text in warnings]
     warnings += unfollowed
     if x.max() <= 0 < max(row["high"] for row in rows):
         warnings.append(PASSES_ZERO.format(f"given {sample.given!r}"))

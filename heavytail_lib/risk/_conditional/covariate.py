@@ -12,6 +12,7 @@ from ..._warnings import Doubts, ExtrapolationWarning
 
 DAYS_A_YEAR = 365.25
 _WIDE_GAP = 1 / 8  # of a cycle
+_LEAST_WITH_COMMA = 10_000  # a smaller number may be a year
 _EPOCH, _DAY = np.datetime64("1970-01-01", "us"), np.timedelta64(1, "D")
 
 
@@ -59,16 +60,19 @@ class Covariate:
         if not outside.size:
             return []
         ends = " to ".join(self.shown(each) for each in self._wrapped(np.array([start, end])))
+        others = np.unique(outside).size - 1
+        more = f", or at {others:,} more of the points" if others else ""
         return [
             ExtrapolationWarning(
                 f"outside the covariate's range: the data run from {ends}, and cannot show what "
-                f"happens at {self.shown(outside[0])}; {answer}"
+                f"happens at {self.shown(outside[0])}{more}; {answer}"
             )
         ]
 
     def shown(self, point: float) -> str:
         if self.dates is None or self.cycle:
-            return exact(round(float(point), 10))
+            text = exact(round(float(point), 10))
+            return text if abs(point) >= _LEAST_WITH_COMMA else text.replace(",", "")
         return str(_EPOCH.astype("datetime64[D]") + int(np.floor(point)))
 
     @cached_property

@@ -41,7 +41,8 @@ def fit_conditional_tail(
     Parameters
     ----------
     x : array_like
-        One value for each row, with none missing. For a lower tail, pass ``-x``.
+        One value for each row, with none missing. For a lower tail, pass ``-x``. If that tail
+        closes in on zero, as small claims do, pass ``-np.log(x)``, or the answer may pass zero.
     covariate : array_like
         A number or a date for each row, with none missing. It may have ties, or only two values.
     method : {"auto", "kernel", "weissman", "gev"}

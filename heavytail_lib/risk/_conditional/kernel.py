@@ -121,7 +121,8 @@ class WeissmanTail(KernelTail):
             return inside
         (anchor, index), depth = nearby.hill(), np.log((1 - ANCHOR_LEVEL) / (1 - levels))
         error = index * np.sqrt((ANCHOR_LEVEL + depth**2) / (nearby.size * (1 - ANCHOR_LEVEL)))
-        scores = special.ndtri((1 + np.array([0, -confidence, confidence] if confidence else 0)) / 2)
+        sides = np.array([0, -confidence, confidence] if confidence else 0)
+        scores = special.ndtri((1 + sides) / 2)
         return np.where(depth > 0, anchor * np.exp(index * depth + np.outer(scores, error)), inside)
 
     def _shortfall(self, nearby: Nearby, level: float) -> float:

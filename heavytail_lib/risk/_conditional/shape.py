@@ -72,7 +72,7 @@ def _stretch(heights: Array, groups: Groups) -> Curve:
         return Curve(flat, flat, None, -np.inf)
     excess = _excess(heights, CLIPPED_IN_STRETCH)
     surplus = above * (excess / excess[above].mean() - 1)
-    shares = groups.means(above) + FLOOR
+    shares = groups.means(above.astype(float)) + FLOOR
     noise = (surplus[above].var() + _NO_NOISE) / (shares * groups.sizes)
     found = groups.smooth(groups.means(surplus) / shares, noise)
     return found._replace(values=np.log(np.maximum(1 + found.values, _LEAST_RATIO)))

@@ -1,7 +1,7 @@
 """The default: carry every value to a typical row's terms, fit one tail, and carry it back."""
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from ..._checks import Array
@@ -91,7 +91,9 @@ class StandardisedTail(ConditionalTail):
 
     def _assess(self, levels: Array, measure: int, confidence: float | None) -> Answer:
         distinct, places = np.unique(levels, return_inverse=True)
-        (result,) = assess(self._in_order(), distinct, [measure], "auto", confidence or 0.95, None, 0)
+        (result,) = assess(
+            self._in_order(), distinct, [measure], "auto", confidence or 0.95, None, 0
+        )
         return _spread(result, places)
 
     def _in_order(self) -> Array:
@@ -105,7 +107,7 @@ class StandardisedTail(ConditionalTail):
     ) -> Answer:
         """Carry estimates and their ends to the points, and widen them for the curves' errors."""
         places, shape = self._groups.place(points), self._shape
-        location, scale, stretch = self._curves(places)
+        location, scale, stretch = self._curves(places) if self.bandwidth else (*self._typical, 1.0)
         residuals = (typical - self._typical[0]) / self._typical[1]
         above = np.maximum(residuals - shape.knee, 0) * stretch
         carried = location + scale * (np.minimum(residuals, shape.knee) + above)
@@ -115,14 +117,17 @@ class StandardisedTail(ConditionalTail):
             self._groups.read(curve.errors, places)
             for curve in (shape.location, shape.scale, shape.stretch)
         )
-        parts = [
-            (location - self._least) * of_location,
-            (carried[0] - location) * of_scale,
-            scale * above[0] * np.hypot(of_stretch, UNSEEN_STRETCH),
-        ]
-        reach = special.ndtri((1 + (confidence or 0.95)) / 2) * np.hypot.reduce(parts)
-        low = estimate - np.hypot(estimate - low, reach)
-        high = estimate + np.hypot(high - estimate, reach)
+        z = special.ndtri((1 + (confidence or 0.95)) / 2)
+        height = estimate - location
+        of_height = np.hypot(
+            height * of_scale, scale * above[0] * np.hypot(of_stretch, UNSEEN_STRETCH)
+        )
+        down, up = (
+            _widened(height, end - estimate, side * z * of_height)
+            for side, end in [(-1, low), (1, high)]
+        )
+        shift = z * (location - self._least) * of_location
+        low, high = estimate - np.hypot(down, shift), estimate + np.hypot(up, shift)
         rows = np.array([*np.clip([estimate, low], self._least, self._cap), high])
         rows[2] = np.maximum(rows[2], rows[0])
         return rows, self._with_doubts_of_x(doubts)
@@ -139,5 +144,16 @@ class StandardisedTail(ConditionalTail):
         return self._doubts + [doubt for doubt in doubts if not isinstance(doubt, _OF_X)]
 
 
-def _spread(result: RiskEstimate, places: ArrayLike) -> Answer:
+def _widened(height: Array, first: Array, second: Array) -> Array:
+    """Return the joint size of two independent errors in a height above the location.
+
+    Errors in a scale are factors, so they are added as logarithms wherever the height allows it.
+    """
+    with np.errstate(all="ignore"):
+        logs = np.hypot(np.log1p(first / height), second / height)
+        as_factor = height * np.abs(np.expm1(np.copysign(logs, second)))
+    return np.where((height > 0) & np.isfinite(logs), as_factor, np.hypot(first, second))
+
+
+def _spread(result: RiskEstimate, places: NDArray[np.intp]) -> Answer:
     return np.array([result.estimate, result.low, result.high])[:, places], doubts_of(result)
