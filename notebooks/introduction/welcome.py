@@ -133,6 +133,7 @@ page.claim(errors["auto"] < 0.85 * errors["sample"], "The tail model has the sma
 # | To go beyond the largest value | [Thresholds](../survey/thresholds); then [second-order tails](../cross_validated_tails/theory), [the perturbed GPD](../perturbed_gpd/theory) and [the mean](../heavy_tailed_mean/theory) |
 # | A 100-year level, or capped claims | [Thresholds](../survey/thresholds); then [clusters and return periods](../practice/clusters), or [policy limits](../practice/policy_limits) |
 # | The chance or the return period of a given event, or the price of a layer | [How likely, how often, and at what price?](../practice/questions); then [whether the model fits](../practice/model_fit) |
+# | A tail that depends on a sum insured, the season or the year | [Tails with a covariate](../practice/covariates); then [a changing tail](../practice/changing_tail) |
 # | Market risk | [Changing volatility](../survey/volatility) and [portfolios](../survey/portfolios) |
 # | To check one of the papers | [The scoreboard](../findings/scoreboard) and [the errata](../findings/errata), which link to the evidence |
 # | To teach from it | [The instructor's page](../coursework/instructors) |

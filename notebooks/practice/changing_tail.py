@@ -186,9 +186,12 @@ page.claim(0.01 < trend.trend_pvalue < 0.05, "The trend is significant at 5%, an
 # We also measure the curvature in {eq}`changing-parabola`, by a second difference.
 
 # %%
+page.need(trend.shape > -0.5, "the theory of this section needs a shape above -1/2")
 low, high = trend.slope_interval()
 step = (high - low) / 100
-error = step / np.sqrt(-np.diff(profile(trend.slope + step * np.array([-1, 0, 1])), 2)[0])
+curvature = np.diff(profile(trend.slope + step * np.array([-1, 0, 1])), 2)[0] / step**2
+page.need(curvature < 0, "the profile has no smooth top, as happens with many ties")
+error = 1 / np.sqrt(-curvature)
 print(f"slope {amount(trend.slope, 3)} a decade, standard error {amount(error, 3)}")
 print(f"95% interval from {amount(low, 3)} to {amount(high, 3)}")
 
@@ -298,14 +301,14 @@ page.table(
 alarms = {n: study["rejected"][:, 3].mean() for (n,), study in studies.items()}
 power = {n: study["rejected"][:, 4].mean() for (n,), study in studies.items()}
 page.claim(np.allclose(2.8 * np.sqrt(12 / np.array([30, 90])), [1.8, 1], atol=0.05), "1.8 and 1.0")
-page.claim([0.025 < rate < 0.11 for rate in alarms.values()], "False alarms are near 5% or above")
+page.claim([0.05 < rate < 0.11 for rate in alarms.values()], "False alarms are somewhat above 5%")
 page.claim(power[30] < 0.5 and 0.7 < power[90] < 0.9, "Thirty years mostly miss a rise of a scale")
 page.claim(abs(rows[90]["Slope's sd ÷ the formula's"] - 1) < 0.15, "The formula holds at 90")
 page.claim(rows[30]["Slope's sd ÷ the formula's"] > 1, "The formula is hopeful at 30")
 page.claim([each["covered"].mean() > 0.87 for each in coverage.values()], "The intervals hold")
 
 # %% [markdown]
-# In {numref}`changing-size`, the theory serves well for 90 years. For 30 it is a little hopeful, and a rise of a whole $\sigma$ is missed more often than not.
+# In {numref}`changing-size`, the theory is a little hopeful: false alarms are somewhat above 5%. The power is as we derived it for 90 years. With 30, a rise of a whole $\sigma$ is missed more often than not.
 # The interval for the slope misses exactly as often as the test gives a false alarm.
 #
 # The test also assumes that the years are independent. Hot or wet *decades* make a slope by chance far more often than it allows ({ref}`changing-spells`).
@@ -409,22 +412,22 @@ axes[0].set(ylabel="median error, in scales")
 axes[0].legend()
 page.figure(
     fig,
-    "The error in the 100-year level at the end of the record. To ignore a fall costs much. To ignore a rise costs far less, at this period.",
-    alt="In each panel a level line, and a dotted curve that is near it for no change or a small rise, and far above it for a fall.",
+    "The error in the 100-year level at the end of the record. A needless trend costs little, and to ignore a large one costs much.",
+    alt="In each panel a level line, and a dotted curve that is near it for a small change, and climbs above it for a large rise or fall.",
     name="changing-price",
 )
 
 # %% tags=["remove-cell"]
-page.claim([own < 1.35 * plain[3] for plain, own in misses.values()], "A needless trend is cheap")
+page.claim([own < 1.2 * plain[3] for plain, own in misses.values()], "A needless trend is cheap")
 page.claim(
-    [plain[0] > 1.5 * max(own, plain[-1]) for plain, own in misses.values()],
-    "To ignore a fall costs much, and more than to ignore a rise",
+    misses[90][0][[0, -1]] > 2 * misses[90][1],
+    "To ignore three scales in 90 years doubles the error",
 )
 
 # %% [markdown]
-# In {numref}`changing-price` a needless trend costs little, because most of the error in so high a level comes from the shape. The curve for the other fit is lopsided. A fit
-# that ignores a trend takes it for scatter, and so finds too large a scale. Its high levels lean toward the *worst* years of the record. After a rise those are
-# the recent ones, and two errors partly cancel. After a fall they add up. That luck is no help with a short period, or with next year's level.
+# In {numref}`changing-price` a needless trend costs little, because most of the error in so high a level comes from the shape, and not from the location. To ignore a
+# change of three scales more than doubles the error of the longer record. That error is a bias, and more years do not mend it. So if there is a reason
+# to expect a trend, fit it, whether or not it is significant.
 #
 # ## What is left of a return period
 #
@@ -656,10 +659,10 @@ page.table(
 one_year = daily.index.year == 2019
 fig, ax = plt.subplots()
 sampled = daily.iloc[::4]
-ax.plot(sampled.index.dayofyear, sampled, ".", color="0.7", markersize=1.5, rasterized=True)
+ax.plot(sampled.index.day_of_year, sampled, ".", color="0.7", markersize=1.5, rasterized=True)
 ax.axhline(limits["one level"], color="black", linestyle=":", label="one level")
 ax.plot(
-    daily.index.dayofyear[one_year],
+    daily.index.day_of_year[one_year],
     limits["by season"][one_year],
     **line("auto", label="by season"),
 )
@@ -805,7 +808,7 @@ page.claim(normalised[1] < 0 < normalised[2], "No clear trend is left")
 # ## What to remember
 #
 # - With few maxima, give the location a line, and perhaps the log of the scale. Twice the gain in log-likelihood is nearly $\chi^2$ if there is no trend.
-# - Report the slope with its interval. Thirty years can easily miss a trend that triples the chance of a flood.
+# - Report the slope with its interval. Thirty years can easily miss a trend that nearly triples the chance of a flood.
 # - A trend in the typical year need not be a trend in the rare one. Try the scale too, and look at the rate of peaks as well as their size.
 # - A return level belongs to a year. For a structure, give the chance of failure over its life.
 # - A trend describes the record. However small its p-value, it is no forecast.

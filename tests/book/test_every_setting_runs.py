@@ -33,6 +33,7 @@ SLICE = {
     "practice/policy_limits": 2,
     "practice/questions": 2,
     "practice/model_fit": 6,
+    "practice/changing_tail": 8,
 }
 
 

@@ -74,6 +74,16 @@ def running_mean(index):
     return [laws.frechet(index).mean, means.min(), means.max()]
 
 
+def carried_trend(end):
+    days = datasets.load("stevedata", "clemson_temps").dropna(subset="tmax")
+    by_year = days.groupby(days["date"].str[:4].astype(int))["tmax"]
+    maxima = by_year.max()[by_year.size() >= 360]
+    early, later = maxima[maxima.index <= end], maxima[maxima.index > end]
+    fit = ht.fit_conditional_tail(early, early.index, method="gev")
+    level = fit.quantile(0.99, 1930) + fit.slope * (later.index.to_numpy() - 1930)
+    return [round(10 * fit.slope, 2), round(fit.trend_statistic, 2), (later > level).sum()]
+
+
 # Each gives the last readings of its figure from the values that the sliders show.
 CASES = {
     "risk-fresh": ("survey/risk_measures", fresh_sample),
@@ -87,6 +97,7 @@ CASES = {
     "harrell-davis-explore": ("harrell_davis/theory", weights),
     "cross-validated-explore": ("cross_validated_tails/theory", bias),
     "mean-explore": ("heavy_tailed_mean/theory", running_mean),
+    "changing-explore": ("practice/changing_tail", carried_trend),
 }
 
 

@@ -21,6 +21,7 @@ LESSONS = [
     p
     for p in CHAPTERS
     if re.match(r"survey/|.*/(theory|clusters|policy_limits|questions|model_fit|own_estimator)$", p)
+    or p in ("practice/covariates", "practice/changing_tail")
 ]
 
 
