@@ -52,6 +52,8 @@ parts:
       - file: notebooks/practice/policy_limits
       - file: notebooks/practice/questions
       - file: notebooks/practice/model_fit
+      - file: notebooks/practice/covariates
+      - file: notebooks/practice/changing_tail
       - file: notebooks/practice/report
   - caption: Coursework
     chapters:
@@ -64,6 +66,7 @@ parts:
       - file: notebooks/coursework/set6_capstone
       - file: notebooks/coursework/set7_real_data
       - file: notebooks/coursework/set8_theory
+      - file: notebooks/coursework/set9_covariates
       - file: notebooks/coursework/examination
   - caption: Findings
     numbered: 1

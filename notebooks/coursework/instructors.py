@@ -15,13 +15,13 @@
 # %% [markdown]
 # # For instructors
 #
-# This page turns the book into a twelve-week course for students who know probability, maximum likelihood and
+# This page turns the book into a thirteen-week course for students who know probability, maximum likelihood and
 # some NumPy. It gives a syllabus and an examination, takes you from a class list to a table of marks, and shows how to set a
 # project by varying one of the book's studies.
 
 # %% [markdown] tags=["with-solutions"]
 # ```{warning}
-# **The solutions to the book's eight sets are public.** They are in its source, and any student can run
+# **The solutions to the book's nine sets are public.** They are in its source, and any student can run
 # `heavytail coursework --solutions` with their own ID. Data of their own stop students from copying each other's
 # numbers, and nothing more. For marks that count, give the weight to the written answers, or write sets of your own.
 # ```
@@ -47,7 +47,7 @@ from heavytail_lib.study import Page, line
 page = Page("coursework/instructors", globals())
 
 # %% [markdown]
-# ## Twelve weeks
+# ## Thirteen weeks
 #
 # Allow two lectures and a computer class each week. The chapters' own exercises suit the class, and those marked for pen
 # and paper suit a tutorial. Weeks 1 to 5 build the theory of the tail, on which the rest of the course leans.
@@ -65,9 +65,11 @@ page = Page("coursework/instructors", globals())
 # | 9 | Does a published result hold up, and how do we test one fairly? | [Champernowne quantiles](../champernowne_quantiles/theory.ipynb) and their [replication](../champernowne_quantiles/replication.ipynb), [Test your own estimator](../practice/own_estimator.ipynb) | [Set&nbsp;2](set2_smoothing.ipynb) |
 # | 10 | Which estimator works on real data? | [Which estimator?](../practice/comparison.ipynb), [real populations](../practice/real_data.ipynb), [the default](../practice/default.ipynb) | |
 # | 11 | What if the days are not alike? | [Volatility](../survey/volatility.ipynb), [portfolios](../survey/portfolios.ipynb), [clusters](../practice/clusters.ipynb) | [Set&nbsp;6](set6_capstone.ipynb) |
-# | 12 | What if the worst is hidden, and what do we tell the client? | [Policy limits](../practice/policy_limits.ipynb), [chances, periods and prices](../practice/questions.ipynb), [a report](../practice/report.ipynb), [the scoreboard](../findings/scoreboard.ipynb) | [Set&nbsp;7](set7_real_data.ipynb) |
+# | 12 | What if the tail depends on something? | [Tails with a covariate](../practice/covariates.ipynb), [a changing tail](../practice/changing_tail.ipynb) | [Set&nbsp;9](set9_covariates.ipynb) |
+# | 13 | What if the worst is hidden, and what do we tell the client? | [Policy limits](../practice/policy_limits.ipynb), [chances, periods and prices](../practice/questions.ipynb), [a report](../practice/report.ipynb), [the scoreboard](../findings/scoreboard.ipynb) | [Set&nbsp;7](set7_real_data.ipynb) |
 #
-# A set's number is its name, and not its place in the term. For ten weeks on extremes alone, leave out weeks 8 and 9, and Set 2.
+# A set's number is its name, and not its place in the term. For twelve weeks, leave out week 12 and Set 9. For a course on extremes alone, leave out
+# week 9 and Set 2, and keep only the kernels from week 8, which week 12 needs.
 # For a short course on the theory, take weeks 1 to 7.
 #
 # ## The examination
@@ -92,7 +94,7 @@ page = Page("coursework/instructors", globals())
 # ```
 #
 # This makes `handouts/<id>/set3_extremes.ipynb` for each row, with the solutions taken out. Without `--set` it writes
-# all eight. Send each student their own folder. They [install the package](../../book/manual.md), and open the
+# all nine. Send each student their own folder. They [install the package](../../book/manual.md), and open the
 # notebook with `jupyter lab`. A student working alone runs `heavytail coursework --student ID --out coursework`.
 #
 # An ID is text, so `007` is not `7`. Case matters, and outer spaces do not. It gives the same data on any machine,
@@ -187,7 +189,7 @@ page.table(
     pd.DataFrame(rows).T,
     "The marks: 2 for a check, 3 for a written answer, and 12 for the capstone's memo.",
 )
-page.claim(status == 0 and len(rows) == 8, "The command writes eight sets")
+page.claim(status == 0 and len(rows) == 9, "The command writes nine sets")
 
 # %% [markdown]
 # ### In a course that already uses nbgrader

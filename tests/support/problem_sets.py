@@ -87,6 +87,22 @@ SLIPS = {
     (8, "4b"): ("(low < truth) & (truth < high)", "(low > truth) | (truth > high)", "that miss"),
     (8, "5a"): ("- 2 * excesses.mean() ** 2", "- excesses.mean() ** 2", "factor 2"),
     (8, "5b"): ("** (2 * (1 - a))", "** (1 - a)", "double the exponent"),
+    (9, "1"): (
+        "np.maximum(1 - ((ranks[order] - v) / h) ** 2, 0)",
+        "abs((ranks[order] - v) / h) < 1",
+        "the same weight",
+    ),
+    (9, "2a"): (
+        "level * (x - q), (1 - level) * (q - x)",
+        "(1 - level) * (x - q), level * (q - x)",
+        "swapped",
+    ),
+    (9, "2b"): ("samples[1:] > forecast", "samples[:1] > forecast", "rows that were fitted"),
+    (9, "3"): ("at**b * ht.weissman", "ht.weissman", "Carry it back"),
+    (9, "4a"): ("(x - location - slope * t)", "(x - location + slope * t)", "wrong sign"),
+    (9, "4b"): ("2 * (-best.fun -", "(-best.fun -", "Double it"),
+    (9, "5a"): ("slope * np.arange(1, life + 1)", "slope * np.arange(life)", "not year 0"),
+    (9, "5b"): ("np.array([0, 1, 2]) * rise / 10", "np.array([0, 1, 2]) * rise", "for a decade"),
 }
 
 # Sound answers that are not the key's: the set, the check, a piece of the key and what replaces it.
@@ -143,6 +159,50 @@ SOUND = [
     (8, "4a", "1.96 * ht.hill(x, k)", "stats.norm.ppf(0.975) * ht.hill(x, k)"),
     (8, "4b", "(low < truth) & (truth < high)", "(low <= truth) & (truth <= high)"),
     (8, "5a", "np.mean(excesses**2) - 2 * excesses", "excesses.var() - excesses"),
+    (
+        9,
+        "1",
+        "x[order][np.searchsorted(weights.cumsum() / weights.sum(), level)]",
+        'np.quantile(x[order], level, weights=weights, method="inverted_cdf")',
+    ),
+    (
+        9,
+        "2a",
+        "np.where(x > q, level * (x - q), (1 - level) * (q - x))",
+        "(x - q) * (level - (x < q))",
+    ),
+    (9, "2b", "samples[1:] > forecast", "samples[1:] >= forecast"),
+    (
+        9,
+        "3",
+        "np.polyfit(np.log(w), np.log(x), 1)[0]",
+        "np.cov(np.log10([w, x]))[0, 1] / np.log10(w).var(ddof=1)",
+    ),
+    (9, "4a", "(1 + 1 / shape) * np.log(s)", "np.log(s ** (1 + 1 / shape))"),
+    (
+        9,
+        "4b",
+        "[plain.location, 0.05, 1.2 * plain.scale, 0.05]",
+        "[floods.mean(), 0.1, floods.std(), 0.1]",
+    ),
+    (
+        9,
+        "4b",
+        "2 * (-best.fun - plain.log_likelihood)",
+        "round(-2 * (best.fun + plain.log_likelihood), 2)",
+    ),
+    (
+        9,
+        "5a",
+        "np.exp(-np.exp((locations - height) / scale).sum())",
+        "stats.gumbel_r.cdf(height, locations, scale).prod()",
+    ),
+    (
+        9,
+        "5b",
+        'print("heights in metres:", *np.round(heights, 2))',
+        "heights = np.round(heights, 2)",
+    ),
 ]
 # Other ways to draw from the same law. The key's own draws try the same tolerance.
 REDRAWN = [

@@ -100,7 +100,7 @@ def test_the_command_keeps_edited_work_and_fills_gaps(tmp_path):
     out = tmp_path / "my sets"
     assert write(out) == 0
     first, second, *rest = sorted(out.iterdir())
-    assert len(rest) == 6
+    assert len(rest) == 7
     nbformat.validate(nbformat.read(first, 4))
     first.write_text(first.read_text("utf-8").replace("YOUR CODE HERE", "mine"), "utf-8")
     before = contents(out)

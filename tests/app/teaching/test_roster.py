@@ -82,7 +82,7 @@ def test_a_bad_row_is_named_and_nothing_is_written(tmp_path, capsys, student):
     [
         ("id,name\n", [], "no students"),
         ("login,name\na,A\n", [], "--column"),
-        ("id\na\n", ["--set", "9"], "set7_real_data"),
+        ("id\na\n", ["--set", "99"], "set7_real_data"),
         ("id\na\n", ["--source", "."], "no problem set"),
     ],
 )
