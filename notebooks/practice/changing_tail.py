@@ -180,7 +180,7 @@ page.claim(0.01 < trend.trend_pvalue < 0.05, "The trend is significant at 5%, an
 # ## How large is it?
 #
 # A p-value mixes the size of a trend with the length of the record. A small one may belong to a change too slight to matter. A large one
-# may hide a change that would flood the town. So report the slope, with its interval.
+# may hide a change that matters a great deal. So report the slope, with its interval.
 #
 # The same test can be put to any slope $b$. Those that it accepts have $\ell(b)$ within $3.84/2 = 1.92$ of the top, and they form a 95% interval.
 # We also measure the curvature in {eq}`changing-parabola`, by a second difference.
@@ -291,7 +291,7 @@ rows = {
     for (n,), study in studies.items()
 }
 page.table(
-    pd.DataFrame(rows).rename_axis(columns="Years"),
+    pd.DataFrame(rows).add_suffix(" years"),
     "The test at 5%, and the 95% interval for the 100-year level at the end of the record, with Monte Carlo errors.",
     spec=".1f",
     name="changing-size",
@@ -393,7 +393,7 @@ page.table(
 page.claim(np.allclose(beside["Ours"], beside["R"], rtol=0, atol=1e-4), "Our fits are R's")
 
 # %% [markdown]
-# Each slope has a price. By {eq}`changing-errors`, the location at the time $t$ has the variance
+# Each slope has a price. Take the whole record as the unit of time again. By {eq}`changing-errors`, the location at the time $t$ has the variance
 #
 # $$\operatorname{Var}(\hat\mu_0 + \hat\mu_1 t) \approx \frac{\sigma^2}n\,(1 + 12t^2).$$ (changing-reach)
 #
@@ -467,7 +467,7 @@ def wall(rise, scale=0.2, life=50):
 
 walls = pd.DataFrame({mm: wall(mm / 1000) for mm in (-4, 0, 4, 8)}).T
 page.table(
-    walls.rename_axis("Rise, mm a year"),
+    walls.rename(lambda mm: f"{mm}".replace("-", "−")).rename_axis("Rise, mm a year"),
     "The chance that the sea tops the wall, and the height to add for a risk of 5% over its life.",
     spec=dict(zip(walls, [".1f", ".0f", ".2f"], strict=True)),
     name="changing-wall",
@@ -545,6 +545,12 @@ page.glue("then_statistic", then.trend_statistic, ".0f")
 page.glue("then_passed", int(passed.sum()))
 page.glue("then_later", passed.size)
 page.claim(then.trend_pvalue < 1e-5 and passed.mean() > 0.3, "The clearest trend fails badly")
+page.claim(
+    maxima[abs(years - 1970) <= 10].mean()
+    < maxima[years > 1980].mean()
+    < maxima[years < 1950].mean(),
+    "The maxima fell, and partly recovered",
+)
 page.claim(years[maxima.argmax()] == 2012, "The hottest day came in 2012")
 page.claim(
     [
@@ -700,7 +706,7 @@ page.claim(abs(shares["by season"] - 1) < 0.3, "The seasonal level is passed abo
 #
 # Three things follow.
 #
-# 1. **The count of large claims grows at the rate $\delta/\gamma$.** With $\delta = 0.05$ and $\gamma = 0.4$, that is 13% a year. So does the cost of [any fixed layer](questions).
+# 1. **The count of large claims grows at the rate $\delta/\gamma$.** With $\delta = 0.05$ and $\gamma = 0.4$, that is 13% a year. The cost of [a fixed layer](questions) grows as fast.
 # 2. **Their sizes show nothing.** Given $X > u$, the chance of passing $v$ is $(v/u)^{-1/\gamma}$ in every year, because the factor cancels. Old claims grow, but new small ones cross the threshold to join them.
 # 3. **The pooled record is too low.** With equal numbers each year, its tail is $\bar F(v)$ times the mean $M$ of $e^{-\delta a/\gamma}$ over the years. To solve $M\,Cv^{-1/\gamma} = 1 - p$ is to multiply
 #    today's quantile by $M^\gamma$.
@@ -729,7 +735,7 @@ page.claim(round(np.expm1(0.05 / 0.4), 2) == 0.13, "The count grows by 13% a yea
 # $\ln X = -\delta a + \ln Y$ is a straight line with noise, and least squares gives its slope. Or leave the form open, and give the years to the default. We compare these over many portfolios.
 
 
-# %%
+# %% tags=["hide-input"]
 def inflated(rng, size):
     found = []
     for x in np.exp(-0.05 * ages) * today_law.sample(rng, (size, ages.size)):
@@ -815,7 +821,7 @@ page.claim(normalised[1] < 0 < normalised[2], "No clear trend is left")
 # - Bring claims to today's money before you fit. Above a fixed threshold, inflation shows in their number.
 #
 # **Read on.** {cite:t}`coles2001` has a chapter on such models, and {cite:t}`eastoe2009` take the trend out of all the data before they choose a threshold.
-# For a dated file, `heavytail report FILE --date COLUMN --given COLUMN --return-period 100` gives the level at the start and the end of the record: see [the report](report).
+# For a dated file, `heavytail report FILE --given DATE_COLUMN --return-period 100` gives the level at the start and the end of the record, and allows for clusters: see [the report](report).
 # [Set 9](../coursework/set9_covariates) is on this lesson and the last.
 #
 # ## Exercises
