@@ -21,7 +21,9 @@
   function encoding(field, axis) {
     const scale = { type: axis.log ? "log" : "linear", domain: axis.limits, nice: false, zero: false };
     const ticks = axis.ticks.length > 1 ? { values: axis.ticks } : { tickCount: 4 };
-    const format = Math.max(...axis.limits.map(Math.abs)) <= 1e12 ? ",.6~r" : ".2~e";
+    const largest = Math.max(...axis.limits.map(Math.abs));
+    const commas = largest < 1e4 ? "" : ","; // so that years have none
+    const format = largest <= 1e12 ? `${commas}.6~r` : ".2~e";
     return { field, type: "quantitative", scale, axis: { title: axis.title, format, ...ticks } };
   }
 
