@@ -309,7 +309,7 @@ page.claim([each["covered"].mean() > 0.87 for each in coverage.values()], "The i
 
 # %% [markdown]
 # In {numref}`changing-size`, the theory is a little hopeful: false alarms are somewhat above 5%. The power is as we derived it for 90 years. With 30, a rise of a whole $\sigma$ is missed more often than not.
-# The interval for the slope misses exactly as often as the test gives a false alarm.
+# The interval for the slope misses exactly as often as the test gives a false alarm. The last row rests on a quarter of the samples, and is too rough to show so small a fault.
 #
 # The test also assumes that the years are independent. Hot or wet *decades* make a slope by chance far more often than it allows ({ref}`changing-spells`).
 #
