@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 9: Covariates and trends
 #
@@ -28,7 +42,7 @@ page = Page("coursework/set9_covariates", globals())
 # ## Your data
 #
 # You have 2,000 policies, whose sums `insured` run from 1 to 20 million. A policy with the sum $w$ has the claim $w^bR$, where $R$ is Pareto with the
-# index $\gamma$. So $Q(p \mid w) = w^b(1 - p)^{-\gamma}$. Each of the 100 rows of `samples` has a claim for every policy, and `claims` is the first row.
+# index $\gamma$. So $Q(p \mid w) = w^b(1 - p)^{-\gamma}$. Each of the 100 rows of `samples` has a claim for every policy, and `claims` is the first row. The `ranks` of the sums insured are scaled to lie between 0 and 1.
 #
 # You also have `floods`: a river's highest level in each of 60 years, in metres. Their times are `decades`, counted from the middle of the record.
 
@@ -63,7 +77,7 @@ print(f"b = {power}, tail index {tail_index}; the river's location rises {rise} 
 #
 # For your claims, with $v = 0.5$ and $h = 0.1$, print it at the levels 0.99, 0.999 and 0.9999.
 #
-# **In words:** derive the effective size $1/\sum a_i^2$ at $v = 0.5$, and at $v = 1$. Explain what you printed. At $v = 1$, is the estimate
+# **In words:** let $a_i$ be the weights, scaled to add up to 1. Derive the effective size $1/\sum a_i^2$ at $v = 0.5$, and at $v = 1$. Explain what you printed. At $v = 1$, is the estimate
 # of the median biased, and which way?
 # ```
 #

@@ -190,7 +190,7 @@ def test_a_tail_with_no_mean_has_an_infinite_shortfall():
 
 def test_outside_the_record_the_line_is_carried_on_with_a_warning():
     found = fit(draw(9), YEARS)
-    with pytest.warns(ht.ExtrapolationWarning, match="1,?961 to 2,?020.*2,?100"):
+    with pytest.warns(ht.ExtrapolationWarning, match="1961 to 2020.*2100"):
         later = found.quantile(0.99, 2100)
     assert later == pytest.approx(found.quantile(0.99, 2020) + 80 * found.slope)
     with pytest.warns(ht.ExtrapolationWarning):
