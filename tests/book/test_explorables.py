@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import warnings
 
 import numpy as np
 import pytest
@@ -74,6 +75,20 @@ def running_mean(index):
     return [laws.frechet(index).mean, means.min(), means.max()]
 
 
+def conditional_errors(h):
+    rng = np.random.default_rng(28)
+    insured = 20 ** rng.random(2000)
+    claims = 10 * np.sqrt(insured) * laws.frechet(0.3).sample(rng, 2000)
+    sums = np.geomspace(insured.min(), insured.max(), 41)
+    truth = 10 * np.sqrt(sums) * (-np.log(0.995)) ** -0.3
+    with warnings.catch_warnings(action="ignore", category=ht.SmallSampleWarning):
+        curves = [
+            ht.fit_conditional_tail(claims, insured, method=m, bandwidth=h).quantile(0.995, sums)
+            for m in ("kernel", "auto")
+        ]
+    return np.sqrt(np.mean(np.log(curves / truth) ** 2, axis=1)).tolist()
+
+
 def carried_trend(end):
     days = datasets.load("stevedata", "clemson_temps").dropna(subset="tmax")
     by_year = days.groupby(days["date"].str[:4].astype(int))["tmax"]
@@ -97,6 +112,7 @@ CASES = {
     "harrell-davis-explore": ("harrell_davis/theory", weights),
     "cross-validated-explore": ("cross_validated_tails/theory", bias),
     "mean-explore": ("heavy_tailed_mean/theory", running_mean),
+    "covariates-explore": ("practice/covariates", conditional_errors),
     "changing-explore": ("practice/changing_tail", carried_trend),
 }
 
