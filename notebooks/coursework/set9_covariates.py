@@ -41,8 +41,8 @@ page = Page("coursework/set9_covariates", globals())
 # %% [markdown]
 # ## Your data
 #
-# You have 2,000 policies, whose sums `insured` run from 1 to 20 million. A policy with the sum $w$ has the claim $w^bR$, where $R$ is Pareto with the
-# index $\gamma$. So $Q(p \mid w) = w^b(1 - p)^{-\gamma}$. Each of the 100 rows of `samples` has a claim for every policy, and `claims` is the first row. The `ranks` of the sums insured are scaled to lie between 0 and 1.
+# You have 2,000 policies, whose sums `insured` run from 1 to 20 million. A policy with the sum $w$ has the claim $w^bR$, in thousands, where $R$ is Pareto with the
+# index $\gamma$. So $Q(p \mid w) = w^b(1 - p)^{-\gamma}$. The array `samples` holds 100 *portfolios*, one in each row. Each has a claim for every policy, and `claims` is the first. The `ranks` of the sums insured are scaled to lie between 0 and 1.
 #
 # You also have `floods`: a river's highest level in each of 60 years, in metres. Their times are `decades`, counted from the middle of the record.
 
@@ -72,7 +72,7 @@ print(f"b = {power}, tail index {tail_index}; the river's location rises {rise} 
 # :label: coursework-nearby
 # :nonumber:
 #
-# From scratch, write `nearby_quantile(x, ranks, v, level, h)`. Give row $i$ a weight in proportion to $\max(1 - t_i^2, 0)$, where $t_i$ is its rank less $v$, divided by $h$.
+# From scratch, write `nearby_quantile(x, ranks, v, level, h)`. Give policy $i$ a weight in proportion to $\max(1 - t_i^2, 0)$, where $t_i = (V_i - v)/h$ and $V_i$ is its rank.
 # Return the least value of `x` at which the weighted cdf reaches the level.
 #
 # For your claims, with $v = 0.5$ and $h = 0.1$, print it at the levels 0.99, 0.999 and 0.9999.
@@ -165,8 +165,8 @@ page.claim(
 #
 # From scratch, write `mean_loss(q, x, level)`: the mean pinball loss of the forecasts `q` for the outcomes `x`. The forecast may be one number, or one for each outcome.
 #
-# Two forecasts of the 0.99 quantile are made from `claims`. The *flat* one is `ht.sample_quantile`, for every policy. The other is the default of `ht.fit_conditional_tail`. Take the 99 other
-# rows of `samples` as new claims, and print each forecast's loss.
+# Two forecasts of the 0.99 quantile are made from `claims`. The *flat* one is `ht.sample_quantile`, for every policy. The other is the default of `ht.fit_conditional_tail`, with `insured` as the covariate. Take the 99 other
+# portfolios as new claims, and print each forecast's loss.
 #
 # Then split the policies into those with `ranks` below 0.5, and the rest. Store in `passed` the share of new claims above the forecast, as a 2 by 2 array. Its rows are the flat forecast and
 # the default, and its columns are the small policies and the large.
@@ -285,10 +285,10 @@ page.claim(
 # Write `scaled_quantile(x, w, level, at, k)`. It estimates $b$ as the least-squares slope of $\ln x$ on $\ln w$, with an intercept. It divides each claim by its $w^b$, and gives the results to `ht.weissman` with
 # this $k$. Then it carries that quantile to the sum insured `at`.
 #
-# Over the rows of `samples`, estimate $Q(0.999 \mid 10)$ in this way with $k = 200$, and with `nearby_quantile` at $h = 0.1$. Print the root mean square of ln(estimate/truth) for each.
+# In each of the 100 portfolios, estimate $Q(0.999 \mid 10)$ in this way with $k = 200$, and with `nearby_quantile` at $h = 0.1$, where $v$ is the share of sums below 10. Print the root mean square of ln(estimate/truth) for each.
 #
-# **In words:** why is the first so much better? Name a change in the law that would make it wrong, however many rows you had. Claims inflation is the same model, with a price index for $w$. What slope would you find
-# if your file held only the claims above one high, fixed amount?
+# **In words:** why is the first so much better? Name a change in the law that would make it wrong, however many policies you had. What estimate of $b$ would you get
+# from only the claims above a fixed amount greater than $20^b$? (Claims inflation is the same model, with a price index for $w$.)
 # ```
 #
 # ```{solution-start} coursework-standardise
@@ -377,12 +377,12 @@ page.claim(
 # :nonumber:
 #
 # From scratch, write `trend_cost(parameters, x, t)`: minus the log-likelihood of a GEV whose location is $\mu_0 + \mu_1t$. The parameters are $(\mu_0, \mu_1, \sigma, \gamma)$, and you may assume that $\gamma \ne 0$.
-# Return `np.inf` if the scale is not positive, or if a value lies outside its law.
+# Return `np.inf` if the scale is not positive, or if a value lies outside its law's range.
 #
 # Minimise it for your floods, by a search that needs no gradient, such as Nelder and Mead's. Store in `statistic` the likelihood-ratio statistic $D$ against a law with no trend, which you may fit with `ht.fit_gev`. Print the slope, the p-value, and the approximate 95% interval
 # that follows from $D \approx (\hat\mu_1/\mathrm{se})^2$. Plot the floods with the fitted location.
 #
-# **In words:** write two sentences for the river's engineer. Your river does rise, by about $1.2\sigma$ over the record. About what share of your class will find a significant trend? Will *their* slopes be right on average?
+# **In words:** write two sentences for the river's engineer. Your river does rise, by about $1.2\sigma$ over the record. About what share of your class will find a significant trend? Among those who do, will the slopes be right on average?
 # ```
 #
 # ```{solution-start} coursework-trend

@@ -238,13 +238,13 @@ page.claim(np.abs(maxima - maxima.round()) < 0.1, "The readings are whole degree
 # $$\frac{\partial^2\ell}{\partial\mu_1^2} = -\frac1{\sigma^2}\sum_i t_i^2\,e^{-z_i}.$$
 #
 # At the true parameters $e^{-z_i}$ is a standard exponential value, with the mean 1. So the curvature is about $-\sum t_i^2/\sigma^2$. In the same way, that in $\mu_0$ is $-n/\sigma^2$. The mixed
-# derivative holds $\sum t_i$, which is 0 when time is counted from the middle, so the two estimates are uncorrelated.
+# derivative is $-\sum t_ie^{-z_i}/\sigma^2$. Its mean is $-\sum t_i/\sigma^2$, which is 0 when time is counted from the middle. So the best $\mu_0$ does not move with $\mu_1$, and by {eq}`changing-parabola` each variance is $-1$ divided by its own curvature.
 #
 # Now take the whole record as the unit of time. The $t_i$ are spread evenly from $-1/2$ to $1/2$, so $\sum t_i^2 \approx n/12$, and $\mu_1$ is the change from start to end. Then
 #
 # $$\operatorname{sd}(\hat\mu_0) \approx \frac\sigma{\sqrt n}, \qquad \operatorname{sd}(\hat\mu_1) \approx \sigma\sqrt{\frac{12}n}.$$ (changing-errors)
 #
-# A test at 5% finds a change four times in five if it is $1.96 + 0.84 = 2.8$ standard errors. That is $1.8\sigma$ for 30 years, and $1.0\sigma$ for 90. Yet a shift of
+# A test at 5% finds a true change of $c$ standard errors with a chance of about $\Phi(c - 1.96)$, which is its *power*. Since $\Phi(0.84) = 0.8$, it finds the change four times in five if $c = 1.96 + 0.84 = 2.8$. That is $1.8\sigma$ for 30 years, and $1.0\sigma$ for 90. Yet a shift of
 # $\sigma$ makes a rare level $e = 2.7$ times as frequent, as we shall see. **A trend can matter long before it is significant.**
 #
 # All this is for long records, so we simulate. The maxima are Gumbel, and all four parameters are fitted.
@@ -309,7 +309,7 @@ page.claim([each["covered"].mean() > 0.87 for each in coverage.values()], "The i
 
 # %% [markdown]
 # In {numref}`changing-size`, the theory is a little hopeful: false alarms are somewhat above 5%. The power is as we derived it for 90 years. With 30, a rise of a whole $\sigma$ is missed more often than not.
-# The interval for the slope misses exactly as often as the test gives a false alarm. The last row rests on a quarter of the samples, and is too rough to show so small a fault.
+# The interval for the slope misses exactly as often as the test gives a false alarm. So it covers a little less often than it promises. The last row is about another interval, that of the 100-year level. It rests on a quarter of the samples, and is too rough to show so small a fault.
 #
 # The test also assumes that the years are independent. Hot or wet *decades* make a slope by chance far more often than it allows ({ref}`changing-spells`).
 #
@@ -419,6 +419,8 @@ page.figure(
 
 # %% tags=["remove-cell"]
 page.claim([own < 1.2 * plain[3] for plain, own in misses.values()], "A needless trend is cheap")
+page.claim([(plain[4:] > own).all() for plain, own in misses.values()], "To ignore a rise costs")
+page.claim([plain[2] < own for plain, own in misses.values()], "A small fall is cheaper to ignore")
 page.claim(
     misses[90][0][[0, -1]] > 2 * misses[90][1],
     "To ignore three scales in 90 years doubles the error",
@@ -426,13 +428,13 @@ page.claim(
 
 # %% [markdown]
 # In {numref}`changing-price` a needless trend costs little, because most of the error in so high a level comes from the shape, and not from the location. To ignore a
-# change of three scales more than doubles the error of the longer record. That error is a bias, and more years do not mend it. So if there is a reason
+# change of three scales more than doubles the error of the longer record. That error is a bias, and more years do not mend it. The curves are lopsided: a small fall can be cheaper to ignore than to fit, but to ignore a rise costs something at every size shown, and errs on the unsafe side. So if there is a reason
 # to expect a trend, fit it, whether or not it is significant.
 #
 # ## What is left of a return period
 #
 # With one unchanging law, "the 100-year level" says three things at once. The chance is 1% each year; the mean wait is 100 years; and
-# a century has one such year on average. With a trend these part, and only the first can be kept, for one named year.
+# a century has one such year on average. With a trend, the three give different heights, and each must name its years. The library uses the first, for one named year.
 #
 # Fix a height $v$, and let $q_j$ be the chance that year $j$ passes it. The years are independent, so the chance of at least one failure in a life of $L$ years is
 #
@@ -459,8 +461,8 @@ def wall(rise, scale=0.2, life=50):
     rate = -np.log(0.99)  # λ at today's 100-year level
     growth = np.exp(rise * np.arange(1, life + 1) / scale)
     return {
-        "Chance in year 50, %": -100 * np.expm1(-rate * growth[-1]),
-        "Chance in 50 years, %": -100 * np.expm1(-rate * growth.sum()),
+        "In year 50 alone, %": -100 * np.expm1(-rate * growth[-1]),
+        "At least once in 50 years, %": -100 * np.expm1(-rate * growth.sum()),
         "Extra height for 5%, m": scale * np.log(rate * growth.sum() / -np.log(0.95)),
     }
 
@@ -485,7 +487,7 @@ page.claim(
 )
 
 # %% [markdown]
-# In {numref}`changing-wall`, the same "100-year wall" fails with a chance of {glue:text}`risk_still`% if the sea stays still, and {glue:text}`risk_rising`% if it rises by 8 mm a year. By then
+# In {numref}`changing-wall`, the same "100-year wall" fails within 50 years with a chance of {glue:text}`risk_still`% if the sea stays still, and {glue:text}`risk_rising`% if it rises by 8 mm a year. In that case, by year 50
 # it has become a {glue:text}`late_period`-year wall. If the sea falls, the mean wait is not even finite ({ref}`changing-never`). So name the year of a level, or give
 # the risk over a stated span.
 #
@@ -622,14 +624,14 @@ page.claim(rain_ends[1] * rain.size / 3652.5 > np.log(2), "The scale may have do
 
 # %% [markdown]
 # extRemes finds the same numbers. The scale grows by {glue:text}`rain_slope`% a decade, which is far from significant. But the profile interval runs
-# from {glue:text}`rain_low`% to {glue:text}`rain_high`%, so the data would also allow the scale to have more than doubled over the record. That is no proof of a steady climate.
+# from {glue:text}`rain_low`% to {glue:text}`rain_high`%, so the data would also allow the scale to have more than doubled over the record. So the large p-value is no proof of a steady climate.
 #
 # This likelihood sees only the sizes. If the *rate* is steady, the $k$ times are spread uniformly over the record. As shares of its length they then have the mean $1/2$ and the
-# variance $1/12$, so their average has the variance $1/(12k)$.
+# variance $1/12$, so their average has the variance $1/(12k)$. A rising rate puts the peaks late. So subtract $1/2$ from their average, divide by $1/\sqrt{12k}$, and compare the result with a standard normal value. This takes the peaks to be independent.
 
 # %%
 lateness = (days.mean() / rain.size - 0.5) * np.sqrt(12 * days.size)
-print(f"the {days.size} wet days are late by {lateness:.2f} standard errors")
+print(f"the {days.size} days above the threshold are late by {lateness:.2f} standard errors")
 print(f"p-value {2 * stats.norm.sf(abs(lateness)):.2f}")
 
 # %% tags=["remove-cell"]
@@ -687,7 +689,7 @@ page.claim(shares["one level"].iloc[2] > 2, "One level is passed twice too often
 page.claim(abs(shares["by season"] - 1) < 0.3, "The seasonal level is passed about 1% of the time")
 
 # %% [markdown]
-# One level for the year is right on average, and wrong in every season ({numref}`changing-quarters`). The curve in {numref}`changing-seasons` says what is
+# One level for the year is never passed in winter, and twice too often in summer ({numref}`changing-quarters`). (Over all days it is passed a little under 1% of the time, because many readings tie with it.) The curve in {numref}`changing-seasons` says what is
 # extreme *for the date*, which is what a farmer or a power grid needs. We silenced two warnings: the readings are rounded, and hot days come in
 # spells. So an interval from this fit would be too narrow.
 #
@@ -707,7 +709,7 @@ page.claim(abs(shares["by season"] - 1) < 0.3, "The seasonal level is passed abo
 # Three things follow.
 #
 # 1. **The count of large claims grows at the rate $\delta/\gamma$.** With $\delta = 0.05$ and $\gamma = 0.4$, that is 13% a year. The cost of [a fixed layer](questions) grows as fast.
-# 2. **Their sizes show nothing.** Given $X > u$, the chance of passing $v$ is $(v/u)^{-1/\gamma}$ in every year, because the factor cancels. Old claims grow, but new small ones cross the threshold to join them.
+# 2. **Their sizes show nothing.** Given $X > u$, the chance of passing $v$ is $(v/u)^{-1/\gamma}$ in every year, because the factor cancels. Inflation enlarges the claims above $u$, but also lifts smaller ones over it.
 # 3. **The pooled record is too low.** With equal numbers each year, its tail is $\bar F(v)$ times the mean $M$ of $e^{-\delta a/\gamma}$ over the years. To solve $M\,Cv^{-1/\gamma} = 1 - p$ is to multiply
 #    today's quantile by $M^\gamma$.
 #
@@ -743,8 +745,8 @@ def inflated(rng, size):
         samples = {
             "all years, as recorded": x,
             "the last three years": x[ages < 3],
-            "true index": x * np.exp(0.05 * ages),
-            "fitted index": x * np.exp(rate * ages),
+            "true inflation": x * np.exp(0.05 * ages),
+            "fitted inflation": x * np.exp(rate * ages),
         }
         with warnings.catch_warnings(action="ignore", category=ht.HeavyTailWarning):
             row = {name: ht.value_at_risk(y, 0.999).estimate for name, y in samples.items()}
@@ -767,19 +769,23 @@ page.table(
 bias, size = summary["Bias"], summary["Error"]
 page.glue("log_shortfall", np.log(shortfall), ".2f")
 page.claim(
-    abs(bias.iloc[0] - bias["true index"] - np.log(shortfall)) < 0.05,
+    abs(bias.iloc[0] - bias["true inflation"] - np.log(shortfall)) < 0.05,
     "The pooled bias is as derived",
 )
-page.claim(size["the last three years"] > 1.5 * size["true index"], "Recent years alone are noisy")
-page.claim(size["fitted index"] < 1.05 * size["true index"], "A fitted index does as well")
 page.claim(
-    size["fitted index"] < size["year as a covariate"] < size.iloc[:2].min(),
+    size["the last three years"] > 1.5 * size["true inflation"], "Recent years alone are noisy"
+)
+page.claim(
+    size["fitted inflation"] < 1.05 * size["true inflation"], "Fitted inflation does as well"
+)
+page.claim(
+    size["fitted inflation"] < size["year as a covariate"] < size.iloc[:2].min(),
     "The default lies between an index and the two plain methods",
 )
 
 # %% [markdown]
-# In {numref}`changing-portfolios`, pooling adds about the bias that we derived, $\gamma\ln M =$ {glue:text}`log_shortfall`. The last three years alone have less bias and much noise. A fitted
-# index does as well as the true one, since every claim helps to estimate it. The default pays something for not knowing the form, and beats both plain methods.
+# In {numref}`changing-portfolios`, pooling adds about the bias that we derived, $\gamma\ln M =$ {glue:text}`log_shortfall`. The last three years alone have less bias and much noise. The fitted
+# rate of inflation does as well as the true one, since every claim helps to estimate it. With the year as a covariate we pay something for not knowing the form, but still beat the first two rows.
 #
 # There are two traps. The regression needs *all* the claims: a file of those above a fixed amount has no slope to find ({ref}`changing-reported`). And claims need not follow consumer prices.
 # The [hurricanes](questions) of 1950 to 2012 have their damage recorded in three ways, and we fit the line to each.
@@ -875,7 +881,7 @@ page.claim(normalised[1] < 0 < normalised[2], "No clear trend is left")
 # :class: dropdown
 # ```
 #
-# By {eq}`changing-leverage`, $e^{10\delta/\gamma} = 89/40$. So $\delta = 0.05\ln 2.225 = 0.040$.
+# By {eq}`changing-leverage`, $e^{10\delta/\gamma} = 89/40$. So $\delta = (\gamma/10)\ln(89/40) = 0.040$.
 #
 # In today's money, the reporting limit of ten years ago is $e^{0.4} = 1.49$ million. That year's claims between 1 and 1.49 million were never reported. So one threshold for all the years must be at
 # least 1.49 million. A lower one would find too few small claims, and so too heavy a tail.
@@ -901,7 +907,7 @@ check_pen_and_paper()
 # ```{exercise} Warm decades
 # :label: changing-spells
 #
-# Make 60 Gumbel maxima with no trend, in which each year resembles the last. To do so, take a normal series in which neighbours have the correlation 0.5, and carry it to the Gumbel law.
+# Make 60 Gumbel maxima with no trend, in which each year resembles the last. To do so, take a normal series in which values $j$ years apart have the correlation $0.5^j$, and carry it to the Gumbel law.
 # How often does the test find a trend?
 # ```
 #
@@ -927,7 +933,7 @@ page.claim(false_trends.mean() > 0.13, "Spells give several times the false alar
 page.claim(round(2 * stats.norm.sf(1.96 / np.sqrt(3)), 2) == 0.26, "The rough rate is 26%")
 
 # %% [markdown]
-# That is several times the promised 5%. A correlation of $r$ between neighbours multiplies the variance of a long weighted sum by about $(1 + r)/(1 - r)$, which is 3 here. So we
+# That is several times the promised 5%. Take a long sum whose weights change slowly. Correlations of $r^j$ multiply its variance by about $1 + 2(r + r^2 + \dots) = (1 + r)/(1 - r)$, which is 3 here. So we
 # should expect about $P(|Z| > 1.96/\sqrt3) = 26\%$. Before you trust the test, check that the maxima's distances from the line are not correlated.
 #
 # ```{solution-end}
@@ -958,10 +964,12 @@ print("percent above, January to December:", *(f"{100 * share:.0f}" for share in
 # %% tags=["remove-cell"]
 page.claim(round(crest) == 7, "The crest is in July")
 page.claim(above[3] > 0.2 and above[7] < 0.05, "One wave is too low in March, too high in July")
+spreads = monthly.groupby(months).std()
+page.claim(spreads[[6, 7, 8]].max() < spreads[[12, 1, 2]].mean(), "Summer's maxima vary less")
 
 # %% [markdown]
-# The crest is in July. Each share should be 10%, give or take 3. But March has over twice that, and July under half. The true curve has a flatter top than one
-# wave can give. With a thousand maxima there is no need to assume so much.
+# The crest is in July. Each share should be 10%, give or take 3. But March has over twice that, and July under half. Spring warms earlier than one wave allows, and summer's maxima vary less than winter's, which one
+# scale cannot follow. With a thousand maxima there is no need to assume so much.
 #
 # ```{solution-end}
 # ```
