@@ -641,7 +641,7 @@ page.claim([row["covers"][0] > 0.92 for row in scores.values()], "The intervals 
 # heavytail estimate claims.csv --column paid --date day --above 100 --layer 100 100
 # ```
 #
-# [The next page](model_fit) asks whether a fitted model fits at all. [Set 5](../coursework/set5_means) has you price layers yourself.
+# **Read on.** [The next page](model_fit) asks whether a fitted model fits at all. [Set 5](../coursework/set5_means) has you price layers yourself.
 #
 # ## Exercises
 #

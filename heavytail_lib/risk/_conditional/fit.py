@@ -70,23 +70,23 @@ def fit_conditional_tail(
     ValueError
         If a value is missing, the covariate is constant, or x has too few values for a tail.
 
+    See Also
+    --------
+    value_at_risk : A quantile with no covariate.
+    forecast_risk : Tomorrow's quantile, given the recent past of a series.
+
     Notes
     -----
     Dates that span five years or more are averaged by whole years, so that the seasons are not
     taken for a trend. The answer at a date is then for the year around it. For the seasons
     themselves, pass ``cycle=365.25``.
 
-    See Also
-    --------
-    value_at_risk : A quantile with no covariate.
-    forecast_risk : Tomorrow's quantile, given the recent past of a series.
-
     References
     ----------
     The book's page ``practice/covariates`` derives the first three methods, and tests them.
 
-    - Daouia, Gardes, Girard and Lekina (2011). Kernel estimators of extreme level curves. TEST 20,
-      311-333. Not consulted.
+    - Daouia, Gardes, Girard and Lekina (2011). Kernel estimators of extreme level curves.
+      Not consulted.
 
     Examples
     --------
