@@ -793,7 +793,8 @@ for word, method in (("default", "default"), ("weissman", "kernel Weissman")):
     mean, error = coverage(contest.values(), method)
     page.glue(f"{word}_covers", mean, ".0f", standard_error=error)
 least, error = min(each_table["default covers, %"])
-page.glue("no_anchor", np.mean([c["kernel Weissman failed"] for c in contest.values()]), ".1%")
+no_anchor = np.mean([found["kernel Weissman failed"] for found in contest.values()])
+page.claim(no_anchor < 0.01, "Kernel Weissman hardly ever lacks an anchor")
 page.claim(
     np.median([c for c, _ in each_table["default covers, %"]]) > 95, "Most tables cover more"
 )
@@ -812,7 +813,7 @@ page.claim(max(each_table["default ÷ kernel"])[0] > 0.95, "On some table the de
 # 1. **Standardising wins.** The default has {glue:text}`held` of the kernel quantile's error on the held-out tables, and {glue:text}`development` on those that shaped it. It does not win on
 #    every table, as {numref}`covariates-tables` shows. Its 95% intervals cover the truth {glue:text}`default_covers`% of the time on average, but only {glue:text}`least_covers`% on the worst table. So they are wider than they need be on most tables, and too narrow on a few.
 # 2. **Kernel Weissman loses to the plain kernel quantile,** although it has the theorem. The top tenth of a real column is seldom a power law, as we found without a covariate. Its intervals, which leave out
-#    bias, cover {glue:text}`weissman_covers`% of the time. Only {glue:text}`no_anchor` of the cases fail for want of an anchor.
+#    bias, cover {glue:text}`weissman_covers`% of the time. A missing anchor is hardly ever the cause.
 # 3. **Linear regression is uneven.** It beats the kernel quantile on the development tables, and loses on the held-out ones. It uses all the rows, but at this level only about ten of them lie above its line, and few real effects are straight.
 #
 # ### A covariate with no effect

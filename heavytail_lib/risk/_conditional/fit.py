@@ -38,13 +38,18 @@ def fit_conditional_tail(
     too little of the difference far out, and more rows do not mend that. Its intervals add the
     curves' errors to the tail's. They are approximate, and often wider than they need be.
 
+    Dates that span five years or more are averaged by whole years, so that the seasons are not
+    taken for a trend. The answer at a date is then for the year around it. For the seasons
+    themselves, pass ``cycle=365.25``.
+
     Parameters
     ----------
     x : array_like
         One value for each row, with none missing. For a lower tail, pass ``-x``. If that tail
         closes in on zero, as small claims do, pass ``-np.log(x)``, or the answer may pass zero.
     covariate : array_like
-        A number or a date for each row, with none missing. It may have ties, or only two values.
+        A number or a date for each row, with none missing. It may have ties, or only two values,
+        but may not be constant.
     method : {"auto", "kernel", "weissman", "gev"}
         ``"kernel"`` is the quantile of the rows nearby, with Epanechnikov's weights on the
         covariate's ranks; it cannot pass the largest of them. ``"weissman"`` goes on from its 0.9
@@ -65,21 +70,10 @@ def fit_conditional_tail(
         Ask it for ``quantile(level, at=)``, ``quantile_interval``, ``expected_shortfall`` or
         ``return_level``. Those calls give the warnings.
 
-    Raises
-    ------
-    ValueError
-        If a value is missing, the covariate is constant, or x has too few values for a tail.
-
     See Also
     --------
     value_at_risk : A quantile with no covariate.
     forecast_risk : Tomorrow's quantile, given the recent past of a series.
-
-    Notes
-    -----
-    Dates that span five years or more are averaged by whole years, so that the seasons are not
-    taken for a trend. The answer at a date is then for the year around it. For the seasons
-    themselves, pass ``cycle=365.25``.
 
     References
     ----------
