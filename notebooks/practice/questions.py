@@ -197,6 +197,7 @@ def both_errors(rng, size, gamma):
 
 logs = simulate(both_errors, grid(gamma=[0.1, 0.25, 0.5]), replications=replications, seed=seed)
 formula = np.sqrt((1 + np.log(101 / 2001 / 0.0001) ** 2) / 100)
+print(f"by the formula, the log of the probability has the standard deviation {formula:.3f}")
 
 
 # %% tags=["hide-input"]
@@ -339,6 +340,7 @@ def date_the_largest(rng, size, years):
 (records,) = simulate(
     date_the_largest, grid(years=[100]), replications=replications, seed=seed
 ).values()
+print(f"median of the true periods: {np.median(records['true']):.0f} years; the formula gives 144")
 
 # %% tags=["hide-input"]
 true, estimate = records["true"], records["estimate"]
@@ -430,6 +432,9 @@ page.claim(np.isclose(by_hand, library.estimate), "The library's premium is the 
 widths = retention * np.array([1, 4, 20, np.inf])
 premium = ht.layer_premium(losses, retention, widths)
 burning = [np.clip(losses - retention, 0, width).mean() for width in widths]
+print(
+    f"the narrowest layer: {amount(premium.estimate[0], 3)}; burning cost {amount(burning[0], 3)}"
+)
 
 # %% tags=["hide-input"]
 page.table(
