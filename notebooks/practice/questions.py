@@ -340,7 +340,7 @@ def date_the_largest(rng, size, years):
 (records,) = simulate(
     date_the_largest, grid(years=[100]), replications=replications, seed=seed
 ).values()
-print(f"median of the true periods: {np.median(records['true']):.0f} years; the formula gives 144")
+print(f"median true period: {np.median(records['true']):.0f} years here, and 144 in the long run")
 
 # %% tags=["hide-input"]
 true, estimate = records["true"], records["estimate"]
