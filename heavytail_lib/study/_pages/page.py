@@ -153,11 +153,20 @@ class Page:
             if per_cell and key in self._ledger.parts["numbers"]:
                 self._ledger.parts["numbers"][key]["per_cell"] = True
 
-    def claim(self, holds: ArrayLike | Callable[[], ArrayLike], statement: str) -> None:
-        """Assert a statement of the prose.
+    def claim(
+        self,
+        holds: ArrayLike | Callable[[], ArrayLike],
+        statement: str,
+        *,
+        says: str | Sequence[str] = (),
+    ) -> None:
+        """Assert a statement of the prose or of a caption.
 
-        A false claim fails the page at the book's own parameters. At any others the page marks it
-        in place. Pass a function where other parameters may lack the cells that it reads.
+        A false claim fails the page at the book's own parameters. At any others the page marks it.
+        Pass a function where other parameters may lack the cells that it reads.
+
+        ``says`` quotes a few words of each sentence that makes the claim, and the mark goes on
+        those sentences. Without it, the mark is a box at the cell.
         """
         try:
             outcome = np.asarray(holds() if callable(holds) else holds)
@@ -169,7 +178,8 @@ class Page:
             return
         self._ledger.claims[statement] = bool(outcome.size and outcome.all())
         if not (self._ledger.claims[statement] or self._settings.profile):
-            notices.show("false", f"{statement}.")
+            quotes = [says] if isinstance(says, str) else list(says)
+            notices.show("false", f"{statement}.", says=quotes)
 
     def figure(
         self,
