@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._amounts import exact
 from .._checks import Array
 from .._labels import Dates
+from ..risk import find_cap
 from ._analysis import Sample, named_dates, sample_of, table_of
 from ._errors import CommandError
 from ._reading import Records, read_records
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 _OPTIONS = ("date_order", "decimal", "encoding", "missing", "sheet", "table", "totals")
 _ENOUGH = 30  # values above a threshold that follows the data, if the book's choice has as many
+_DISTINCT = 10  # different values among those, unless that takes half of the data
 _LAST_DRAWN = "\u052f"  # the figures' font has Latin, Greek and Cyrillic letters
 _LONGEST_LABEL = 30
 
@@ -59,11 +62,17 @@ class PageData:
         return f"{name} ({self._unit})" if self._unit else name
 
     def count(self, book: int, given: int | None = None) -> int:
-        """Return a number of top values: the one given, or the same share as the book's."""
+        """Return a number of top values: the one given, or the same share as the book's.
+
+        Where the top values are tied, as at a cap, it is raised until ten of them differ.
+        """
         if given is not None or not self.own:
             return book if given is None else given
         n, share = len(self.values), book / len(self._book)
         least = min(book, _ENOUGH, n // 3)
+        distinct = np.unique(self.values)[-min(book, _DISTINCT) :]
+        if (varied := int((self.values >= distinct[0]).sum())) <= n // 2:
+            least = max(least, varied)
         return int(max(1, least, min(round(share * n), n - 1)))
 
     def threshold(self, book: float, given: float | None = None) -> float:
@@ -141,10 +150,22 @@ def page_data(
         values, name = -values, name if file else f"{name}, with signs changed"
         account.append("The risk is the lower tail. Signs are changed, so a loss is positive.")
     page.notes("The data", account)
+    if file:
+        page.notes("These data look capped", _about_a_cap(values), kind="warning")
     page.glue("data", name)
     page.glue("unit", "" if file else unit)
     run.data_were_read(name)
     return PageData(values, run.own_data, name, columns, unit, usual, dates)
+
+
+def _about_a_cap(values: Array) -> list[str]:
+    if values.ndim > 1 or values.size < 2 or (cap := find_cap(np.sort(values))) == np.inf:
+        return []
+    return [
+        f"{(values == cap).sum():,} values equal the maximum, {exact(cap)}, as at a policy limit.",
+        "This page takes them as exact. So a fitted tail describes neither the capped values, "
+        "which end there, nor the uncapped ones. To allow for a cap, use heavytail report --limit.",
+    ]
 
 
 def _read(file: str, column: str, reading: str, date: str, least: int) -> list[Sample]:

@@ -2,6 +2,7 @@
 
 from ._automatic import default_constants
 from ._backtest import Backtest, backtest
+from ._cautions import find_cap
 from ._clusters import Clusters, clusters_of, find_clusters
 from ._conditional.fit import fit_conditional_tail
 from ._conditional.maxima import ConditionalGEV

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from .._checks import Array, as_counts, as_points, as_sample
-from ..tails import GEVFit, GPDFit, fit_gpd, hill, mean_excess
+from ..tails import FEWEST_DISTINCT, GEVFit, GPDFit, fit_gpd, hill, mean_excess
 from ._pages.figure_style import line
 
 __all__ = [
@@ -98,7 +98,8 @@ def mean_excess_plot(ax: Axes, x: ArrayLike) -> None:
 def stability_plot(ax: Axes, x: ArrayLike, k: ArrayLike) -> None:
     """Draw the GPD shape against each k, with its 95% profile-likelihood interval.
 
-    Take the largest k whose estimate the intervals to its left still allow.
+    Take the largest k whose estimate the intervals to its left still allow. The curve starts where
+    five of the excesses differ, which in capped or rounded data may be after the first k.
 
     Examples
     --------
@@ -106,6 +107,9 @@ def stability_plot(ax: Axes, x: ArrayLike, k: ArrayLike) -> None:
     >>> stability_plot(Figure().subplots(), 1 / np.arange(1, 200), [20, 50])
     """
     counts = np.sort(as_counts(k, np.size(x)), axis=None)
+    descending = np.sort(as_sample(x))[::-1]
+    usable = np.cumsum(np.diff(descending) < 0)[counts - 1] >= FEWEST_DISTINCT
+    counts = counts[usable] if usable.any() else counts[-1:]  # the fit then says what is wrong
     fits = [fit_gpd(x, k=int(count)) for count in counts]
     low, high = np.transpose([fit.shape_interval() for fit in fits])
     _curve_with_band(ax, counts, [float(fit.shape) for fit in fits], (low, high), "GPD")

@@ -83,8 +83,9 @@ def describe_lump(top: Array, threshold: float | Array = -np.inf) -> str:
     values, ends = top[*sample], (low[*sample, place], high[*sample, place])
     centre, reach = sum(ends) / 2, 2 * (ends[1] - ends[0])
     where = f" of sample {', '.join(map(str, sample))}" if sample else ""
+    rest = "check for a cap" if values[0] - centre <= reach else "fit only the values above it"
     return (
         f"a lump of ties: {np.count_nonzero(np.abs(values - centre) <= reach)} of the largest "
         f"{size} values{where} are equal or nearly equal to {amount(centre, 6)}, which can "
-        f"throw a fit far off; fit only the values above it, or {FIT_BY_DEFAULT}"
+        f"throw a fit far off; {rest}, or {FIT_BY_DEFAULT}"
     )

@@ -45,7 +45,8 @@ def allowed_drop(confidence_level: float) -> float:
 def both_roots(drop: Array) -> Array:
     """Solve exp(v) - v - 1 = drop: the negative root, then the positive. NaN if drop < 0."""
     drop = np.where(drop < 0, np.nan, np.maximum(drop, 1e-20))
-    v = np.multiply.outer([-1, 1], np.sqrt(2 * drop)) - drop / 3
+    near = np.sqrt(2 * drop)  # the size of both roots if the drop is small; at a cap it is not
+    v = np.array([-np.minimum(near + drop / 3, drop + 1), np.log1p(near + drop)])
     for _ in range(5):
         v -= 1 - (v + drop) / np.expm1(v)
     return v

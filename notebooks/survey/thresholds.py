@@ -75,7 +75,9 @@ page.glue("threshold", f"{amount(threshold, 6)}")
 page.glue("level", f"{level:g}")
 
 # %% tags=["remove-cell", "book-data"]
-page.claim((losses > 100).sum() == 3, "Three claims exceed 100 million")
+page.claim(
+    (losses > 100).sum() == 3, "Three claims exceed 100 million", says="Only three of the claims"
+)
 
 # %% [markdown]
 # ## Excesses have a limit law
@@ -116,7 +118,11 @@ page.figure(
     alt="Three panels in which a simulated survival curve moves onto a generalised Pareto curve as the threshold rises.",
     name="thresholds-limit",
 )
-page.claim(gaps[0] > gaps[1] > gaps[2], "The excesses near the GPD as the threshold rises")
+page.claim(
+    gaps[0] > gaps[1] > gaps[2],
+    "The excesses near the GPD as the threshold rises",
+    says="They settle on one curve",
+)
 
 # %% [markdown]
 # ```{prf:theorem} Pickands, Balkema and de Haan
@@ -178,9 +184,8 @@ page.claim(gaps[0] > gaps[1] > gaps[2], "The excesses near the GPD as the thresh
 # %% tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2)
 diagnostics.mean_excess_plot(left, losses)
-diagnostics.stability_plot(
-    right, losses, np.unique(np.geomspace(min(20, n // 3), data.count(1500), 22).round())
-)
+tried_k = np.unique(np.geomspace(data.count(20), data.count(1500), 22).round().astype(int))
+diagnostics.stability_plot(right, losses, tried_k)
 left.axvline(threshold, color="black", linestyle=":")
 right.axvline((losses > threshold).sum(), color="black", linestyle=":")
 left.set(xlabel=data.label("threshold"), ylabel=data.label("mean excess"))
@@ -188,8 +193,22 @@ right.set_xlabel("number of exceedances $k$")
 page.figure(
     fig,
     f"Two plots of {data.name}. Dotted lines mark the threshold of {amount(threshold, 6)}.",
-    lesson="The mean excess rises along a line, the mark of a heavy tail. The fitted shape moves little beside its 95% band.",
+    lesson="The mean excess rises along a line, the mark of a heavy tail. The fitted shape wanders, but one value of it, about 0.65, lies in the 95% band at every $k$.",
     alt="Left, mean excess points rising roughly linearly. Right, shape estimates that wander within a band that narrows as k grows.",
+)
+
+# %% tags=["remove-cell", "book-data"]
+plotted = left.lines[0].get_xydata().T
+page.claim(
+    np.corrcoef(plotted)[0, 1] > 0.95,
+    "The mean excess rises along a line",
+    says="The mean excess rises along a line",
+)
+bands = np.array([ht.fit_gpd(losses, k=int(each)).shape_interval() for each in tried_k])
+page.claim(
+    bands[:, 0].max() < 0.65 < bands[:, 1].min(),
+    "The shape 0.65 is in the band at every k",
+    says="one value of it, about 0.65",
 )
 
 # %% [markdown]
@@ -202,10 +221,9 @@ page.figure(
 descending = np.sort(losses)[::-1]
 ranks = np.unique(np.geomspace(1, n // 2, 120).astype(int))
 cuts = descending[np.geomspace(min(20, n // 4), n // 2, 30).astype(int)]
-cuts = np.unique(
-    [float(f"{cut:.{3 if threshold > 0 and cuts[0] > 2 * cuts[-1] else 6}g}") for cut in cuts]
-    + [threshold]
-)
+cuts = [float(f"{cut:.{3 if threshold > 0 and cuts[0] > 2 * cuts[-1] else 6}g}") for cut in cuts]
+distinct = np.unique(losses)  # a fit needs five different excesses
+cuts = np.unique([cut for cut in cuts if (distinct > cut).sum() >= 5] + [threshold])
 fig, ax = plt.subplots(figsize=(7.5, 3.4))
 ax.plot(
     (n + 1) / ranks, descending[ranks - 1], **line("sample", linestyle="", marker="o", label="data")
@@ -235,9 +253,32 @@ page.explore(
     {"threshold": cuts},
     "The GPD fitted above a threshold of your choice.",
     start=[threshold],
-    lesson="A low threshold gives a steady curve that the body of the data rules. A high one follows the last few points, and swings.",
+    lesson="Below 5 the many small claims rule the fit, and the value at risk is over 120. Above 6 it stays between 85 and 110, although the shape doubles: at 1,000 the largest claims still hold the curve. Its far end has no such support, and swings by a factor of three.",
     alt="The largest losses against their rarity on log scales, with a fitted curve that starts at the threshold.",
     name="thresholds-explore",
+)
+
+# %% tags=["remove-cell", "book-data"]
+slid = [ht.fit_gpd(losses, threshold=cut) for cut in cuts]
+slid_shape, slid_var, slid_end = np.transpose(
+    [[each.shape, each.quantile(0.999), each.quantile(1 - 1 / (5 * n))] for each in slid]
+)
+upper = cuts > 6
+page.claim(slid_var[cuts < 5] > 120, "Low thresholds give a VaR over 120", says="is over 120")
+page.claim(
+    (slid_var[upper] > 85) & (slid_var[upper] < 110),
+    "High thresholds give a VaR from 85 to 110",
+    says="it stays between 85 and 110",
+)
+page.claim(
+    2 < slid_shape[upper].max() / slid_shape[upper].min() < 2.5,
+    "The shape doubles over the high thresholds",
+    says="although the shape doubles",
+)
+page.claim(
+    2.5 < slid_end[upper].max() / slid_end[upper].min() < 3.5,
+    "The far end of the curve moves threefold over the high thresholds",
+    says="swings by a factor of three",
 )
 
 # %% [markdown]
@@ -275,9 +316,18 @@ theta = optimize.fminbound(lambda t: np.log(shape_at(t) / t) + shape_at(t), *end
 print(f"by hand: shape {shape_at(theta):.4f}, scale {amount(shape_at(theta) / theta, 5)}")
 print(f"library: shape {fit.shape:.4f}, scale {amount(fit.scale, 5)}")
 
+# %% tags=["remove-cell"]
+page.glue("k", fit.k)
+page.claim(
+    np.isclose(shape_at(theta), fit.shape, atol=1e-5),
+    "The likelihood fit by hand equals the library's",
+    says="The two fits agree",
+)
+
 # %% [markdown]
 # The two fits agree. As for the GEV, the likelihood is unbounded below $\gamma = -1$. The library
-# stops there, and warns you.
+# stops there, and warns you. Data that end at a cap can drive it to that boundary, which our short
+# search does not reach.
 #
 # ### The method of moments
 #
@@ -383,12 +433,14 @@ for method, name in (methods | {"moments": "sample"}).items():
     bias[method], bias_error = mean_with_error(values)
     mse, mse_error = mean_with_error(values**2)
     rmse[method] = np.sqrt(mse)
-    left.errorbar(shapes, bias[method], 2 * bias_error, **line(name))
-    right.errorbar(shapes, rmse[method], mse_error / rmse[method], **line(name))
+    style = line(name, marker="s" if method == "pwm" else "", markersize=4)
+    left.errorbar(shapes, bias[method], 2 * bias_error, **style)
+    right.errorbar(shapes, rmse[method], mse_error / rmse[method], **style)
     page.record(f"bias {method}", bias[method], ".3f", bias_error)
 left.set(xlabel=r"true $\gamma$", ylabel=r"bias of $\hat\gamma$")
 right.set(xlabel=r"true $\gamma$", ylabel="root mean squared error", ylim=(0, None))
-left.legend(left.containers, ["likelihood", "PWM", "generalised PWM", "moments"])
+keys = [bars[0] for bars in left.containers]
+left.legend(keys, ["likelihood", "PWM", "generalised PWM", "moments"], handlelength=3)
 page.figure(
     fig,
     "Four estimates of the shape from 100 excesses; bars are two Monte Carlo errors. The method of moments can never exceed 1/2, nor PWM 1, so both fail on heavy tails.",
@@ -401,18 +453,34 @@ page.glue("fits", len(shapes) * replications)
 short, error = mean_with_error(errors[-0.4,]["short"])
 page.glue("short", short, ".0%", standard_error=error)
 page.claim(
-    rmse["pwm"][2:4] < 1.1 * rmse["likelihood"][2:4], "PWM rivals likelihood for shapes 0 and 0.25"
+    rmse["pwm"][2:6] < 1.1 * rmse["likelihood"][2:6],
+    "PWM rivals likelihood for shapes from 0 to 0.75",
+    says="PWM rivals the likelihood from 0 to 3/4",
 )
 page.claim(
-    bias["pwm"][-1] < -0.3 and abs(bias["generalized_pwm"][-1]) < 0.1,
+    bias["pwm"][5] < -0.08 and (rmse["pwm"][6:] > 1.2 * rmse["likelihood"][6:]).all(),
+    "PWM is biased at 0.75, and clearly worse than likelihood from 1",
+    says="It is already too low at 3/4",
+)
+page.claim(
+    max(bias["pwm"][-1], bias["moments"][-1]) < -0.3,
+    "Both kinds of moments fail on the heaviest tail",
+    says="so both fail on heavy tails",
+)
+page.claim(
+    abs(bias["generalized_pwm"][-3:]) < 0.1,
     "Generalised PWM survives where PWM fails",
+    says="Generalised PWM keeps working",
 )
 page.claim(
-    rmse["generalized_pwm"] > rmse["likelihood"], "Generalised PWM is noisier than likelihood"
+    rmse["generalized_pwm"] > rmse["likelihood"],
+    "Generalised PWM is noisier than likelihood",
+    says="at the price of more noise",
 )
 page.claim(
     rmse["moments"][2] < 1.1 * rmse["likelihood"][2] and bias["moments"][4] < -0.1,
     "The method of moments rivals likelihood at shape 0, and is far too low at 1/2",
+    says="The method of moments rivals the likelihood",
 )
 page.remark(
     "Section 4.2",
@@ -421,19 +489,25 @@ page.remark(
 )
 
 # %% tags=["remove-cell"]
-page.glue("k", fit.k)
 page.claim(
-    np.isclose(shape_at(theta), fit.shape) and np.isclose(by_moments, generalised.shape),
-    "The fits by hand equal the library's",
+    np.isclose(by_moments, generalised.shape),
+    "The weighted moments by hand equal the library's",
+    says="Our staircase sums give",
 )
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(moment_shape(excesses) < fit.shape - 0.05, "Moments give the lower Danish shape")
+page.claim(
+    moment_shape(excesses) < fit.shape - 0.05,
+    "Moments give the lower Danish shape",
+    says="That is well below",
+)
 
 # %% [markdown]
 # The method of moments rivals the likelihood at $\gamma = 0$, but is far too low by $\gamma = 1/2$.
-# PWM rivals the likelihood from 0 to 1/4. Generalised PWM keeps working on heavy tails, at the
-# price of more noise everywhere. Likelihood is the safe default.
+# PWM rivals the likelihood from 0 to 3/4, which is further than its theory reaches: with only 100
+# excesses, a small scatter makes up for its bias. It is already too low at 3/4, though, and from 1
+# on the bias wins. Generalised PWM keeps working on heavy tails, at the price of more noise
+# everywhere. Likelihood is the safe default.
 #
 # Of the {glue:text}`fits` likelihood fits, {glue:text}`boundary` ended on the *boundary*,
 # $\gamma = -1$, where the search stops. Fits by moments can fail in another way: at
@@ -448,7 +522,7 @@ page.claim(moment_shape(excesses) < fit.shape - 0.05, "Moments give the lower Da
 # $$\bar F(x) = \zeta \left(1 + \gamma\,\frac{x - u}{\sigma}\right)^{-1/\gamma}.$$ (thresholds-tail)
 #
 # For the value at risk, set this to $1 - p$. The bracket must then equal $(\zeta/(1-p))^\gamma$,
-# and solving for $x$ gives their (15):
+# and solving for $x$ gives the survey's (15):
 #
 # $$\mathrm{VaR}_p = u + \frac{\sigma}{\gamma}\left[\left(\frac{\zeta}{1-p}\right)^{\gamma} - 1\right].$$ (thresholds-var)
 #
@@ -488,6 +562,20 @@ page.table(
     f"The tail of {data.name} above {amount(threshold, 6)}, with 95% intervals.",
 )
 
+# %% tags=["remove-cell"]
+page.glue("large", amount(large, 6))
+page.glue("large_rate", 1000 * (losses > large).mean())
+page.claim(
+    fit.sf_interval(large)[0] <= (losses > large).mean() <= fit.sf_interval(large)[1],
+    "The sample's share of large values is in the fit's interval",
+    says="That is inside the interval",
+)
+
+# %% [markdown]
+# We can check the second row by counting. In the data, {glue:text}`large_rate` values per 1,000 are
+# above {glue:text}`large`. That is inside the interval, as it should be if the GPD fits the top of
+# the sample.
+
 # %% tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2)
 diagnostics.qq_plot(left, fit)
@@ -498,7 +586,7 @@ right.set(yscale=scale, xlabel="return period (observations)", ylabel=data.label
 page.figure(
     fig,
     "The exceedances against their fit, and the return levels.",
-    lesson="The fit follows the data, though the three largest claims lie above it. The 95% band shows how quickly knowledge fades.",
+    lesson="The fit follows the data, though the three largest claims lie above it. At ten times the length of the record, the 95% band spans a factor of over ten.",
     alt="A QQ plot near the diagonal, and a return level curve whose band widens to a factor of about ten.",
 )
 
@@ -511,10 +599,22 @@ for name, value in zip(["wait", "wait_long", "wait_short"], 1 / yearly, strict=T
 page.claim(
     np.sort(losses)[-3:] > fit.quantile(1 - fit.k / n * np.array([3, 2, 1]) / (fit.k + 1)),
     "The three largest claims lie above the fit",
+    says="the three largest claims lie above it",
+)
+page.claim(
+    np.corrcoef(np.log(left.lines[0].get_xydata().T))[0, 1] > 0.98,
+    "The quantile plot is near its diagonal",
+    says="The fit follows the data",
+)
+page.claim(
+    np.divide(*fit.quantile_interval(1 - 1 / (10 * n))[::-1]) > 10,
+    "The band ends more than tenfold wide",
+    says="spans a factor of over ten",
 )
 page.claim(
     answers[f"ES at {level:g}"][2] > 8 * answers[f"ES at {level:g}"][1],
     "The ES interval spans about a factor of ten",
+    says="The shortfall is known only to",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -574,15 +674,30 @@ right.set(xlim=(2, n), ylim=(0, 2 * hill or 1))
 page.figure(
     fig,
     "The Hill estimate is the slope of the Pareto quantile plot beyond the anchor. The Hill plot shows that slope for every $k$, with a 95% band.",
-    lesson="Here the first plot is straight, and the second settles.",
+    lesson="Here the first plot is straight, and the second settles near 0.7 from $k = 200$ to 1,500.",
     alt="Left, log losses on a straight line. Right, a Hill plot that wanders for small k and settles near 0.7.",
+)
+
+# %% tags=["remove-cell", "book-data"]
+page.claim(
+    np.corrcoef(left.lines[0].get_xydata().T)[0, 1] > 0.99,
+    "The Pareto quantile plot is straight",
+    says="Here the first plot is straight",
+)
+page.claim(
+    abs(path[200:1500] - 0.7) < 0.05,
+    "Hill's estimate is near 0.7 from k = 200 to 1,500",
+    says="the second settles near 0.7",
 )
 
 # %% tags=["remove-cell"]
 page.claim(
     np.allclose(path[k - 1 :], ht.hill(losses, every_k[k - 1 :])),
     "The Hill path by hand equals the library's",
+    says="The two agree",
 )
+
+# %% tags=["remove-cell"]
 page.glue("weissman", ht.weissman(losses, level, k=k), ".0f")
 page.glue("gpd_quantile", fit.quantile(level), ".0f")
 page.claim(
@@ -590,6 +705,7 @@ page.claim(
     < ht.weissman(losses, level, k=k)
     < answers[f"VaR at {level:g}"][2],
     "Weissman lies in the GPD interval",
+    says="Weissman's value lies inside",
 )
 
 # %% [markdown]
@@ -601,14 +717,16 @@ page.claim(
 # $$\hat Q(p) = X_{(n-k)} \left(\frac{k+1}{(n+1)(1-p)}\right)^{\hat\gamma_k}.$$ (thresholds-weissman)
 #
 # At {glue:text}`level`, `ht.weissman` gives {glue:text}`weissman` {glue:text}`unit`. The GPD gave
-# {glue:text}`gpd_quantile`.
+# {glue:text}`gpd_quantile`. Weissman's value lies inside the GPD's interval.
 #
-# The index is an exponent here, so a small change in it is a large change in the quantile. Move $k$
-# in {numref}`thresholds-hill-explore` to see how large.
+# The index is an exponent here, and the bracket under it grows with $k$. So the further the anchor
+# is from the level that we want, the more a change in the index matters. Move $k$ in
+# {numref}`thresholds-hill-explore` to see this.
 
 # %% tags=["hide-input"]
+fewest = min(data.count(5), k)
 steps = np.unique(
-    np.r_[np.geomspace(min(5, k), max(min(logs.size - 1, n // 2), k), 60).astype(int), k]
+    np.r_[np.geomspace(fewest, max(min(logs.size - 1, n // 2), k), 60).astype(int), k]
 )
 hills, weissmans = ht.hill(losses, steps), ht.weissman(losses, level, k=steps)
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.2))
@@ -636,10 +754,22 @@ page.explore(
     {"k": steps},
     "A Hill plot, and the quantile that each point of it implies.",
     start=[k],
-    lesson="Adding 0.1 to the index raises the quantile by about a half.",
+    lesson="From $k = 8$ to 11 the index rises by about 0.12, and the quantile by under a tenth. From $k = 92$ to 133 the index rises as much, and the quantile by two fifths.",
     alt="Two jagged curves against k, with a marker on each. The quantile swings more than the index.",
     name="thresholds-hill-explore",
 )
+
+# %% tags=["remove-cell", "book-data"]
+pairs = np.array([8, 11, 92, 133])
+rises = np.diff(ht.hill(losses, pairs))[::2]
+near, far = np.exp(np.diff(np.log(ht.weissman(losses, 0.999, k=pairs))))[::2]
+page.claim(
+    np.isin(pairs, steps).all() and np.allclose(rises, 0.12, atol=0.01),
+    "Both moves of the slider add 0.12 to the index",
+    says="the index rises as much",
+)
+page.claim(1 < near < 1.1, "A near anchor gives little", says="the quantile by under a tenth")
+page.claim(1.35 < far < 1.45, "A far anchor gives much", says="the quantile by two fifths")
 
 # %% [markdown]
 # An exponential variable has a standard deviation equal to its mean. So Hill's estimate, a mean of
@@ -676,10 +806,20 @@ page.figure(
     alt="A narrow Hill band climbing away from the truth, and a wide GPD band lying a little below it.",
 )
 page.claim(
-    indices["Hill"].std(axis=0) < indices["GPD"].std(axis=0), "Hill is the tighter at every k"
+    indices["Hill"].std(axis=0) < indices["GPD"].std(axis=0),
+    "Hill is the tighter at every k",
+    says=["estimate is tight", "The GPD shape is loose"],
 )
-page.claim(np.diff(np.median(indices["Hill"], axis=0)) > 0, "Hill drifts upward with k")
-page.claim(np.median(indices["GPD"], axis=0) < 0.25, "The GPD shape is low for Student data")
+page.claim(
+    np.diff(np.median(indices["Hill"], axis=0)) > 0,
+    "Hill drifts upward with k",
+    says="but drifts upward",
+)
+page.claim(
+    np.median(indices["GPD"], axis=0) < 0.25,
+    "The GPD shape is low for Student data",
+    says="and too low",
+)
 
 # %% [markdown]
 # ### An index of any sign
@@ -705,7 +845,11 @@ m, s2 = log_excesses.mean(), log_excesses.var()
 print(f"by hand {m + (1 - m**2 / s2) / 2:.4f}, library {moment:.4f}")
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(m + (1 - m**2 / s2) / 2, moment), "The moment index by hand is the library's")
+page.claim(
+    np.isclose(m + (1 - m**2 / s2) / 2, moment),
+    "The moment index by hand is the library's",
+    says="Again the two agree",
+)
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(round(ht.moment_index(losses, 100), 6) == 0.537924, "At k = 100 it equals R's value")
@@ -733,6 +877,7 @@ page.table(aims, "Both estimators on the top 200 values. Only one can go below z
 page.claim(
     (aims.loc["Hill"] > 0).all() and (aims.iloc[2] - aims.iloc[0]).abs().max() < 0.1,
     "The moment estimator finds an index of any sign, and Hill's is always positive",
+    says=["Only one can go below zero", "The moment estimator is close for all four"],
 )
 
 # %% [markdown]
@@ -796,9 +941,12 @@ page.table(spread, r"Estimates of $\gamma = 1/2$ from the top 25 of 500 Pareto v
 page.claim(
     np.allclose(spread["Standard deviation"], spread["By the formula"], rtol=0.08),
     "A known scale cuts the standard error as the formula says",
+    says="Knowing the scale cuts the error",
 )
 page.claim(
-    -spread["Bias"].iloc[2] > spread["Standard deviation"]["Hill"], "A wrong scale costs more"
+    -spread["Bias"].iloc[2] > spread["Standard deviation"]["Hill"],
+    "A wrong scale costs more",
+    says="But a scale that is wrong",
 )
 
 # %% [markdown]
@@ -849,6 +997,7 @@ print(
 page.claim(
     (low < choices) & (choices < high) & (np.ptp(choices) > 20),
     "Every threshold's answer is in the interval",
+    says="yet all lie in that interval",
 )
 
 # %% [markdown]
@@ -876,9 +1025,11 @@ for shift in (0, 5 * abs(threshold)):
     print(f"shift {amount(shift, 6)}: Hill {hill:.3f}, GPD {gpd:.3f}")
 
 # %% tags=["remove-cell"]
+page.claim(hill < path[k - 1] / 2, "Hill depends on the origin", says="so it collapses")
 page.claim(
-    hill < path[k - 1] / 2 and np.isclose(gpd, ht.fit_gpd(losses, k=k).shape),
-    "Only Hill depends on the origin",
+    np.isclose(gpd, ht.fit_gpd(losses, k=k).shape, atol=1e-5),
+    "The GPD does not depend on the origin",
+    says="so the GPD fit is too",
 )
 
 # %% [markdown]
@@ -918,7 +1069,11 @@ coverage, error = mean_with_error(study[1000,]["hit"])
 print(f"coverage {coverage:.1%} ± {error:.1%}")
 
 # %% tags=["remove-cell"]
-page.claim(abs(coverage - 0.95) < 3 * error, "The profile interval has about its nominal coverage")
+page.claim(
+    abs(coverage - 0.95) < 3 * error,
+    "The profile interval has about its nominal coverage",
+    says="It comes close",
+)
 
 # %% [markdown]
 # ```{solution-end}

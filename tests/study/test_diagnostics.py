@@ -42,3 +42,11 @@ def test_plots_of_a_fit(law):
     assert_allclose(drawn(diagnostics.return_level_plot, fit, [10])[1], truth.quantile(0.9), 0.01)
     with pytest.raises(ValueError, match="above 1"):
         drawn(diagnostics.return_level_plot, fit, [0.99])
+
+
+@pytest.mark.filterwarnings("ignore::heavytail_lib.HeavyTailWarning")
+def test_the_stability_plot_of_capped_data_starts_where_a_fit_is_possible():
+    capped = np.minimum(np.arange(100.0), 80)  # 20 at the cap, so the 24 largest have 5 values
+    assert list(drawn(diagnostics.stability_plot, capped, [10, 23, 24, 50])[0]) == [24, 50]
+    with pytest.raises(ValueError, match="because of ties"):
+        drawn(diagnostics.stability_plot, capped, [10, 23])

@@ -2,6 +2,7 @@
 
 ``python tests/support/page_sweep.py [PAGE ...] [--draws 0 1 2]`` prints each fault and refusal.
 Draw 0 takes every lower limit, and draw 1 every upper one. Those two keep the book's data and laws.
+The script also renders each page, and reads its text as a browser would show it.
 """
 
 import argparse
@@ -17,10 +18,13 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+from bs4 import BeautifulSoup
 from matplotlib.pyplot import Figure
 from page_runs import notices, run_page, visible
 
+from heavytail_lib.app._building.execution import Executor
 from heavytail_lib.app._building.passages import notices_of
+from heavytail_lib.app._building.rendering import render_page
 from heavytail_lib.study._pages.book_sources import book_pages
 from heavytail_lib.study._pages.parameters import parameters_of
 
@@ -32,6 +36,9 @@ DATA = {
     "counts": lambda rng, d: np.floor(rng.pareto(2, (1200, d))),
     "no mean": lambda rng, d: 1 + rng.pareto(0.6, (300, d)),
     "bounded": lambda rng, d: 100 + rng.random((60, d)),
+    "capped": lambda rng, d: np.minimum(np.round(1e3 * rng.pareto(1.6, (3000, d)) + 300, 2), 2e4),
+    "often capped": lambda rng, d: np.minimum(1 + rng.pareto(1.5, (1200, d)), 5),
+    "rounded": lambda rng, d: 500 * np.ceil(2 * rng.pareto(2.5, (2000, d))),
 }
 LAWS = [
     ["burr(0.5, -1)", "scipy.genpareto(0.3)"],
@@ -41,9 +48,12 @@ LAWS = [
     ["mixture(0.7, lognormal(), lomax(0.8))"],
 ]
 DRAWS = range(2 + len(DATA))
+FIRST_TIED = 2 + list(DATA).index("capped")  # from this draw on, the page chooses for the data
 _LEFT_ALONE = ("column", "reading", "file", "distributions", "estimators")
 # The last is an amount of up to 15 digits, as in 1.543e+04, which nobody writes so.
 _NOT_A_NUMBER = re.compile(r"\bnan\b|np\.float64|\de\+(0\d|1[0-4])\b")
+_RAW_MARKUP = re.compile(r"\{(numref|eq|ref|glue:text|prf:ref|cite:?\w?)\}|</?(u|strong)\b|:::")
+_BLAME = re.compile(r"lower the threshold|take a larger k|take k at most")
 
 
 def pages():
@@ -67,7 +77,7 @@ def value(parameter, draw, rng):
     if parameter.choices:
         picked = parameter.choices[-draw] if draw < 2 else rng.choice(parameter.choices)
         return [picked] if parameter.is_list else picked
-    if parameter.kind not in (int, float) or parameter.is_noise:
+    if parameter.kind not in (int, float) or parameter.is_noise or draw >= FIRST_TIED:
         return parameter.default
     low, high = limits(parameter)
     if draw < 2:
@@ -115,6 +125,32 @@ def faults(notebook):
     return found + sorted(set(re.findall(r"\{glue:text\}`(\w+)`", text)) - glued)
 
 
+def blame(notebook, given):
+    """Return the notices that ask the reader to change a threshold or a k that the page chose."""
+    if given.get("threshold") is not None or given.get("k") is not None:
+        return []
+    return [line for each in notices(notebook) for line in each["lines"] if _BLAME.search(line)]
+
+
+def rendered(page, notebook, folder):
+    """Return the article of an executed page, without its code, and Sphinx's warnings."""
+    executor = Executor(Path(folder, "render"))
+    files, warnings = render_page(page, notebook, executor.work, executor.environment())
+    article = BeautifulSoup(files[f"{Path(page).name}.html"], "html.parser").article
+    for hidden in article.select("script, .cell_input"):
+        hidden.decompose()
+    return article, warnings
+
+
+def rendered_faults(article, warnings):
+    """Return raw labels and markup, and anything else that only the rendered page shows."""
+    text = " ".join(article.get_text().split())
+    labels = article.select(".xref:not(.py, .std-doc, .std-term, .myst), .problematic")
+    found = [f"raw label {label.get_text()!r}" for label in labels if not label.find_parent("a")]
+    marks = [*_RAW_MARKUP.finditer(text), *_NOT_A_NUMBER.finditer(text)]
+    return [*warnings, *found, *(text[max(m.start() - 60, 0) : m.end() + 20] for m in marks)]
+
+
 def without_pictures():
     """Return a context in which nothing is drawn. Drawing takes most of a small run's time."""
     return mock.patch.object(Figure, "savefig", lambda *_, **__: None)
@@ -142,8 +178,10 @@ def main():
         for page, draw in ((page, draw) for page in options.pages for draw in options.draws):
             started, refused = time.process_time(), []
             try:
-                notebook = run_draw(page, draw, folder, options.figures)[1]
-                found, refused = faults(notebook), notices(notebook, "refused")
+                given, notebook = run_draw(page, draw, folder, options.figures)
+                found = faults(notebook) + blame(notebook, given)
+                found += rendered_faults(*rendered(page, notebook, folder))
+                refused = notices(notebook, "refused")
             except Exception as error:
                 found = [where(error)]
             print(f"{page} {draw}: {time.process_time() - started:.0f} s", flush=True)

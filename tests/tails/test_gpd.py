@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 import heavytail_lib as ht
+from heavytail_lib.tails._profile_likelihood import both_roots
 
 METHODS = ["likelihood", "pwm", "generalized_pwm"]
 
@@ -212,3 +213,17 @@ def test_mean_excess_equals_the_definition():
     assert_allclose(ht.mean_excess(x, cuts), [(x[x > u] - u).mean() for u in cuts])
     with pytest.raises(ValueError, match="0 exceedances"):
         ht.mean_excess(x, x.max())
+
+
+def test_the_roots_behind_an_interval_hold_for_the_large_drops_of_capped_data():
+    drop = np.geomspace(1e-6, 1e3, 40)
+    roots = both_roots(drop)
+    assert (roots[0] < 0).all() and (roots[1] > 0).all()
+    np.testing.assert_allclose(np.expm1(roots) - roots, [drop, drop], rtol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore::heavytail_lib.HeavyTailWarning")
+def test_a_fit_to_capped_data_has_an_interval_that_holds_it():
+    fit = ht.fit_gpd(np.minimum(1 + np.random.default_rng(10).pareto(1.5, 1200), 5), k=113)
+    low, high = fit.quantile_interval(0.99)
+    assert fit.on_boundary and low <= fit.quantile(0.99) <= high < 6

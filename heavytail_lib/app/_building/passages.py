@@ -3,7 +3,8 @@
 The plain paragraphs of a cell tagged ``book-data`` are left out on the reader's data, as is a code
 cell with that tag. Those of a cell tagged ``book-settings`` are marked once a choice is changed or
 a claim fails. So are those tagged ``verdict``, which are left out off the paper's design. A
-paragraph is also left out if a number in it could not be computed.
+paragraph is also left out if a number in it could not be computed, and a sentence is marked if its
+claim fails or could not be tested.
 """
 
 import re
@@ -15,6 +16,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from ...study import NOTICE_KEY, has_own_data, notice_box
+from .false_sentences import FALSE, UNTESTED, mark, quotes_in
 
 BOOK_DATA, BOOK_SETTINGS, VERDICT = "book-data", "book-settings", "verdict"
 _UNSEEN = {"scrapbook", "heavytail"}  # in the metadata of glued values, and of the stamp
@@ -70,12 +72,29 @@ def adapt(notebook: NotebookNode, stamp: Mapping[str, Any], own_data: bool) -> N
         BOOK_SETTINGS: marked,
     }
     for cell in notebook.cells:
-        if cell.cell_type == "code":
-            _gather_notices(cell)
-        elif cell.cell_type == "markdown":
+        if cell.cell_type == "markdown":
             fate = next((f for tag, f in fates.items() if f and tag in _tags(cell)), "kept")
             cell.source = "\n\n".join(_passages(cell.source, glued, fate))
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    _mark_sentences(notebook, code, set(stamp.get("quotes", ())))
+    _drop_repeats(code)
+    for cell in code:
+        _gather_notices(cell)
     _add_banner(notebook, stamp)
+
+
+def _mark_sentences(notebook: NotebookNode, code: list[NotebookNode], tested: set[str]) -> None:
+    """Move the notice of a false claim to its sentences, and mark those that went untested."""
+    marked: dict[str, bool] = {}
+    for cell in code:
+        for output in list(cell.outputs):
+            quotes = (_notice(output) or {}).get("says", [])
+            marked |= {q: mark(notebook, q, FALSE) for q in quotes if q not in marked}
+            if any(marked[quote] for quote in quotes):
+                cell.outputs.remove(output)
+        if any(notice["kind"] in ("refused", "skipped") for notice in notices_of(cell)):
+            untested = set(quotes_in(cell.source)) - tested - set(marked)
+            marked |= {quote: mark(notebook, quote, UNTESTED) for quote in sorted(untested)}
 
 
 def _passages(source: str, glued: Mapping[str, str], usual: str) -> Iterator[str]:
@@ -117,6 +136,17 @@ def _blocks(source: str) -> Iterator[str]:
         yield "\n".join(lines)
 
 
+def _drop_repeats(code: list[NotebookNode]) -> None:
+    """Keep only the first of the warnings that say the same of the data, but for their numbers."""
+    said = set()
+    for cell in code:
+        for output in list(cell.outputs):
+            if (notice := _notice(output)) and notice.get("once"):
+                if (wording := re.sub(r"[\d,.]", "", notice["lines"][0])) in said:
+                    cell.outputs.remove(output)
+                said.add(wording)
+
+
 def _gather_notices(cell: NotebookNode) -> None:
     """Join a cell's notices of one kind, and show them even if the cell is hidden."""
     kinds: dict[str, list[dict[str, Any]]] = {}
@@ -141,7 +171,7 @@ def _add_banner(notebook: NotebookNode, stamp: Mapping[str, Any]) -> None:
     """Put what was changed under the title, before the first paragraph."""
     lines = list(stamp["changes"])
     if false := len(stamp["false_claims"]):
-        lines.append(f"{false} of the text's claims fail here. Each is marked where it is tested.")
+        lines.append(f"{false} of the text's claims fail here. Each is marked in its place.")
     if stamp["withheld"]:
         lines.append("This is not the paper's design, so the page passes no verdict outside it.")
     first = notebook.cells[0]

@@ -16,7 +16,7 @@ from nbformat import NotebookNode
 from ...study import page_path, root
 from .._errors import CommandError
 from .._publishing import read_tree
-from .outside_links import name_references, unlink
+from .outside_links import labels_of, name_references, unlink
 from .readable_notebooks import as_script, readable, with_markers
 
 _JUPYTER_BOOK = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
@@ -103,10 +103,10 @@ def render_page(
         for name, content in book_sources({}).items()
         if not name.endswith((".md", ".rst"))
     }
-    shown = copy.deepcopy(notebook)
+    shown, labels = copy.deepcopy(notebook), labels_of(notebook)
     for cell in shown.cells:
         if cell.cell_type == "markdown":
-            cell.source = name_references(cell.source, page)
+            cell.source = name_references(cell.source, page, labels)
     if any("{cite" in cell.source for cell in notebook.cells):
         references = "## References\n\n```{bibliography}\n```"
         shown.cells.append(nbformat.v4.new_markdown_cell(references))

@@ -21,6 +21,7 @@ class Ledger:
         self.settings = settings
         self.parts: dict[str, dict[Any, Any]] = {part: {} for part in _PARTS}
         self.claims: dict[str, bool] = {}
+        self.quotes: set[str] = set()  # of the sentences whose claims were tested
 
     def number(self, name: str, value: Any, spec: str, error: float | None) -> str:
         """Record a number for the reference check, and return it as text."""

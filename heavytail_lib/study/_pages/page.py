@@ -177,8 +177,9 @@ class Page:
         if not (outcome.size or self._settings.profile):
             return
         self._ledger.claims[statement] = bool(outcome.size and outcome.all())
+        quotes = [says] if isinstance(says, str) else list(says)
+        self._ledger.quotes.update(quotes)
         if not (self._ledger.claims[statement] or self._settings.profile):
-            quotes = [says] if isinstance(says, str) else list(says)
             notices.show("false", f"{statement}.", says=quotes)
 
     def figure(
@@ -440,6 +441,7 @@ class Page:
         stamp = {
             "record": json.dumps(self._ledger.record()),
             "false_claims": self._ledger.false_claims(),
+            "quotes": sorted(self._ledger.quotes),
             "changes": self._settings.changes,
             "off_design": self._settings.off_design,
             "withheld": self._withheld,

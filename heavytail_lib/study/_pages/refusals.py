@@ -10,14 +10,14 @@ import re
 import sys
 import traceback
 import warnings
-from collections.abc import Iterator, MutableMapping
+from collections.abc import Iterable, Iterator, MutableMapping
 from types import TracebackType
 from typing import Any
 
 import matplotlib.pyplot as plt
 from IPython.core.getipython import get_ipython
 
-from ..._warnings import HeavyTailWarning
+from ..._warnings import HeavyTailWarning, TiesWarning
 from . import notices
 from .book_sources import PACKAGE
 
@@ -25,13 +25,18 @@ _NAME = "_heavytail_guard"
 _SCOPES = (ast.Lambda, ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
 _GROWING = ("append", "extend", "update", "setdefault", "add")
 _MOST_WARNINGS = 3  # in one cell: a simulation may give one for each sample
+_NUMBER = re.compile(r"[-−]?\d[\d,.]*")
+_TAIL_CHOICES = {"threshold", "k"}
+_CHOOSE_AGAIN = re.compile(r"(;|, or) (lower the threshold|take a larger k|take k at most)[^;]*$")
+_OUR_CHOICE = "The page chose how many of the largest values to use, and its choice fails here."
 
 
 class Guard(ast.NodeTransformer):
-    """Wraps the cells that IPython runs in one namespace."""
+    """Wraps the cells that IPython runs in one namespace. The reader has set ``chosen``."""
 
-    def __init__(self, namespace: MutableMapping[str, object]) -> None:
+    def __init__(self, namespace: MutableMapping[str, object], chosen: Iterable[str]) -> None:
         self.namespace = namespace
+        self.chose_tail = not _TAIL_CHOICES.isdisjoint(chosen)
         self.lost: set[str] = set()
 
     def watch(self, on: bool) -> None:
@@ -64,29 +69,39 @@ class Guard(ast.NodeTransformer):
     def show(self, value: object) -> None:
         sys.displayhook(value)
 
+    def sentence(self, message: object) -> str:
+        """Return a message of the library. It tells the reader to undo only their own choice."""
+        words = str(message).strip()
+        if self.chose_tail or not (_CHOOSE_AGAIN.search(words) or words.startswith("k must")):
+            return _sentence(words)
+        cause = _sentence(_CHOOSE_AGAIN.sub("", words))
+        return f"{cause} {_OUR_CHOICE}" if isinstance(message, ValueError) else cause
+
 
 class _Step:
     """One cell. ``sets`` has the last line of each statement, with the names that it sets."""
 
     def __init__(self, guard: Guard, sets: list[tuple[int, list[str]]]) -> None:
         self.guard, self.sets = guard, sets
-        self.warned: dict[str, type[Warning]] = {}
+        self.warned: dict[str, tuple[str, type[Warning]]] = {}  # the first of each wording
 
     def __enter__(self) -> None:
         self.usual, warnings.showwarning = warnings.showwarning, self.note
 
     def note(self, message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-        self.warned[_sentence(message)] = category
+        words = self.guard.sentence(message)
+        self.warned.setdefault(_NUMBER.sub("", words), (words, category))
 
     def __exit__(self, _: object, error: BaseException | None, trace: TracebackType | None) -> bool:
         warnings.showwarning = self.usual
-        for message, category in list(self.warned.items())[:_MOST_WARNINGS]:
-            notices.show("warning", message, foreseen=issubclass(category, HeavyTailWarning))
+        for message, category in list(self.warned.values())[:_MOST_WARNINGS]:
+            foreseen, once = issubclass(category, HeavyTailWarning), category is TiesWarning
+            notices.show("warning", message, foreseen=foreseen, once=once)
         missing = re.match(r"name '(\w+)'", str(error)) if isinstance(error, NameError) else None
         if missing and missing[1] in self.guard.lost:
             notices.show("skipped", "This part needs a step above that could not be taken.")
         elif isinstance(error, ValueError):
-            notices.show("refused", _sentence(error), foreseen=_is_from_library(error))
+            notices.show("refused", self.guard.sentence(error), foreseen=_is_from_library(error))
         else:
             return False
         line = trace.tb_lineno if trace else 0

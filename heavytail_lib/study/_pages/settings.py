@@ -63,7 +63,7 @@ class Settings:
         self.too_few = any(own[name] < min(book[name], quick[name]) for name in counts)
         self.own_data = has_own_data(values)
         self.data_name = ""
-        self._guard = Guard(namespace)
+        self._guard = Guard(namespace, choices)
         # A file that cannot be read must stop the run, so such a page is not guarded before then.
         self._guard.watch(self.off_design and "file" not in values)
 

@@ -1,7 +1,11 @@
 """Which cells and passages of a page hold, for each way of leaving the book's settings."""
 
+import re
+
 import pytest
 from page_runs import notices, run_page, visible
+
+from heavytail_lib.app._building.outside_links import labels_of, name_references
 
 SCRIPT = """# %% [markdown]
 # # A lesson
@@ -91,3 +95,63 @@ def test_a_reading_is_marked_once_a_choice_is_changed_or_a_claim_fails(given, fa
 )
 def test_a_verdict_in_prose_stands_only_on_the_papers_design(given, stands):
     assert ("The paper is right" in visible(run_page("toy/lesson", **given))) == stands
+
+
+CLAIMS = """# %% [markdown]
+# First the fit. The two *fits*
+# agree to $0.5 . x$ digits. Then the rest.
+#
+# The tail is long. See {numref}`toy-top`, and {numref}`toy-all`.
+
+# %%
+import matplotlib.pyplot as plt
+import heavytail_lib as ht
+
+page.figure(plt.figure(), "All. It's flat, and wide. So.", alt="An empty sheet", name="toy-all")
+page.claim(seed != 7, "They agree", says="agree to")
+page.claim(seed != 7, "It is flat", says="It's flat")
+page.claim(seed != 7, "It is wide", says="and wide")
+page.claim(seed != 7, "Nothing says this", says="lost words")
+
+# %%
+page.claim(not data.own or ht.hill([5, 5, 5, 1], k) > 0, "It is long", says="tail is long")
+page.figure(plt.figure(), "The top.", alt="An empty sheet", name="toy-top")
+
+"""
+
+
+@pytest.fixture
+def with_claims(tmp_path):
+    last = "# %%\npage.finish()"
+    (tmp_path / "notebooks/toy/lesson.py").write_text(SCRIPT.replace(last, CLAIMS + last))
+
+
+def words(notebook):
+    return " ".join(re.sub(r"</?(u|strong)\b[^>]*>", "", visible(notebook)).split())
+
+
+def test_a_false_claim_marks_its_sentence_and_no_other(with_claims):
+    assert "this run.]" not in words(run_page("toy/lesson", seed=2))
+    notebook = run_page("toy/lesson", seed=7)
+    text = words(notebook)
+    assert (
+        "First the fit. The two *fits* agree to $0.5 . x$ digits. [Not true of this run.] T" in text
+    )
+    assert "All. It&#x27;s flat, and wide. [Not true of this run.] So." in text
+    assert text.count("this run.]") == 2
+    assert [notice["lines"] for notice in notices(notebook, "false")] == [["Nothing says this."]]
+
+
+def test_a_refused_step_leaves_its_sentence_unchecked_and_its_figure_named_in_words(with_claims):
+    notebook = run_page("toy/lesson", file="x.csv")
+    assert "The tail is long. [Not checked in this run.] See" in words(notebook)
+    prose = name_references(words(notebook), "toy/lesson", labels_of(notebook))
+    assert "See a figure or table that this run leaves out, and {numref}`toy-all`." in prose
+
+
+@pytest.mark.parametrize("given, theirs", [({}, False), ({"k": 1}, True)], ids=str)
+def test_only_a_reader_who_chose_k_is_told_to_change_it(with_claims, given, theirs):
+    (notice,) = notices(run_page("toy/lesson", file="x.csv", **given), "refused")
+    assert "are all tied" in notice["lines"][0]
+    assert ("take a larger k" in notice["lines"][0]) == theirs
+    assert ("The page chose" in notice["lines"][0]) != theirs

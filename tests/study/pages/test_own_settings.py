@@ -142,7 +142,7 @@ def test_a_choice_keeps_its_share_of_the_data():
     mine, few = data(np.arange(2000) / 7), data(np.repeat(np.arange(12.0), 5))
     assert (mine.values > mine.threshold(900)).sum() == mine.count(100) == 200
     assert (mine.threshold(900, 0.0), mine.count(100, 7)) == (0, 7)
-    assert (few.count(100), few.count(3), (few.values > few.threshold(900)).sum()) == (20, 3, 20)
+    assert (few.count(100), few.count(3), (few.values > few.threshold(900)).sum()) == (20, 15, 20)
     assert data(np.arange(1.0, 1001), own=False).threshold(900) == 900
     assert (mine.label(), mine.label("excess")) == ("x (m)", "excess (m)")
 
@@ -270,5 +270,5 @@ def test_the_labels_of_a_short_log_axis_do_not_collide():
 def test_a_reference_to_another_page_starts_a_sentence_with_a_capital(monkeypatch):
     monkeypatch.delenv("HEAVYTAIL_SOURCES", raising=False)
     role = "{prf:ref}`survey-fisher-tippett`"
-    text = name_references(f"*Sketch.* {role} says so. Use {role}.", "survey/thresholds")
+    text = name_references(f"*Sketch.* {role} says so. Use {role}.", "survey/thresholds", ())
     assert "*Sketch.* The theorem" in text and "Use the theorem" in text
