@@ -34,18 +34,20 @@ sphinx:
     - heavytail_lib.app._building.navigation
     - heavytail_lib.app._building.explorable_assets
     - heavytail_lib.app._building.table_files
+    - heavytail_lib.app._building.search_index
   config:
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     html_static_path: [book/_static]
     html_css_files: [heavytail.css]
-    html_js_files: [download.js]
+    html_js_files: [download.js, folds.js, scrolling.js, verdicts.js]
     html_context: {default_mode: auto}
     autodoc_typehints: none
     autodoc_member_order: bysource
     add_module_names: false
     default_role: code
     math_numfig: true
+    myst_heading_anchors: 3
     nb_merge_streams: true
     numfig_format: {figure: Figure %s, table: Table %s}
     napoleon_custom_sections: [[Attributes, params_style]]

@@ -1,5 +1,8 @@
 """What the book's chapters found, as the scoreboard and the errata show it."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import pandas as pd
 
 from .._checks import check_choice
@@ -62,7 +65,7 @@ class Findings:
         paper = self._known(paper)
         return frame(
             [
-                entry | {head: link(record["page"], entry[head])}
+                entry | {head: _link_to_entry(record, part, entry[head])}
                 for record in self._records
                 for entry in record.get(part, [])
                 if entry["paper"] == paper
@@ -73,6 +76,15 @@ class Findings:
         entries = (e for record in self._records for part in _PARTS for e in record.get(part, []))
         check_choice(paper, sorted({entry["paper"] for entry in entries}), "paper")
         return paper
+
+
+def _link_to_entry(record: Mapping[str, Any], part: str, words: str) -> str:
+    """Link to the paper's table that the words name, or else to the page's table of this part."""
+    page = record["page"]
+    if words in [exhibit["label"] for exhibit in record.get("exhibits", [])]:
+        return markup.link(page, words, words)
+    stem = "readings" if part == "slips" else part
+    return markup.link(page, words, stem=stem if page.endswith("/replication") else "")
 
 
 def link(page: str, words: str, label: str = "") -> str:

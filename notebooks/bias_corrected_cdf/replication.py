@@ -620,8 +620,8 @@ page.erratum(
 #
 # Each printed value carries its verdict: ✓ reproduced, ◆ explained by a named slip, ✗ differs,
 # ? inconclusive. The [scoreboard](../findings/scoreboard) gives the rule. Beneath it, **ours** is
-# the distance as defined, summed on the grid. **As printed** applies the slips above. The columns are
-# sample sizes, and the scale is the robust one unless stated.
+# the distance as defined, summed on the grid. **With slip** applies the slips above. The columns are
+# sample sizes, and the scale is the robust one unless stated. Click a printed value for the reason for its verdict.
 #
 # Since the tables hold halves and roots, a match with ours would be luck, and we do not count it. The one
 # exception is a ratio of two finite $L_1$ integrals, in which the half cancels. The $L_1$ of Table 5

@@ -525,8 +525,9 @@ page.finding(
 #
 # Each printed value carries its verdict: ✓ reproduced, ◆ explained by a named slip, ✗ differs,
 # ? inconclusive. The [scoreboard](../findings/scoreboard) gives the rule. Beneath it, **ours** is the
-# study as described. **As printed** is the study as it appears to have been run: the reading that
-# gives the printed value or, where none does, the nearest. Hover over one of ours for its standard error.
+# study as described. **With slip** is the study as it appears to have been run: the reading that
+# gives the printed value or, where none does, the nearest. Click a printed value for the reason for its
+# verdict, and our standard error.
 
 # %% tags=["hide-input"]
 means = verdicts[verdicts["statistic"] != "MSE"]

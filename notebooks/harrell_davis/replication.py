@@ -269,7 +269,7 @@ page.figure(
 # ## The tables
 #
 # Each printed value carries its verdict: ✓ reproduced, ◆ explained, ✗ differs, ? inconclusive. Ours
-# is beneath it; point at it for its standard error. A row *as printed* gives the value under the
+# is beneath it. Click a printed value for the reason, and our standard error. A row *with slip* gives the value under the
 # slip that is described [below](harrell-davis-normal-slip) or, for Student's law, with the degrees of freedom
 # taken as known.
 

@@ -335,8 +335,8 @@ if tried:
 # ? inconclusive. An average is judged by its bar, if that is short enough for the rule of the
 # [scoreboard](../findings/scoreboard). A bias only restates its average, and stays inconclusive.
 #
-# **Ours** is one run, taken over the finite estimates and measured from the true mean. **As printed** is
-# the square of the printed bias.
+# **Ours** is one run, taken over the finite estimates and measured from the true mean. **With slip** is
+# the square of the printed bias. Click a printed value for the reason for its verdict.
 
 
 # %% tags=["hide-input"]

@@ -10,6 +10,7 @@ from urllib.request import url2pathname
 
 import nbformat
 import pytest
+from playwright.sync_api import expect
 
 from heavytail_lib.study._pages.book_sources import root
 
@@ -21,6 +22,14 @@ INSPECT = """async () => {
   const all = selector => [...document.querySelectorAll(selector)];
   all('article details').forEach(fold => fold.open = true);
   all('.toggle-hidden').forEach(fold => fold.classList.remove('toggle-hidden'));
+  // Whatever is wider than its box must have the sign above it. The signs come a frame later.
+  const unsigned = () => all('article *').filter(box =>
+    box.scrollWidth > box.clientWidth + 2 && /auto|scroll/.test(getComputedStyle(box).overflowX) &&
+    !(box.closest('div.math') ?? box).previousElementSibling?.matches('.ht-hint:not([hidden])'));
+  await document.fonts.ready;
+  for (let frame = 0; frame < 20 && unsigned().length; frame++) {
+    await new Promise(requestAnimationFrame);
+  }
   const prose = document.body.cloneNode(true);
   prose.querySelectorAll('pre, code, script, style, mjx-container').forEach(part => part.remove());
   return {
@@ -30,6 +39,7 @@ INSPECT = """async () => {
     links: all('a[href]').map(a => a.href),
     images: all('img').filter(image => !image.naturalWidth).map(image => image.src.slice(0, 80)),
     alts: all('article img').filter(image => image.alt.trim().split(' ').length < 3).length,
+    cut: unsigned().map(box => box.outerHTML.slice(0, 80)),
     overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
   };
 }"""
@@ -65,6 +75,7 @@ def problems(phone, path):
         "broken links": sorted(filter(is_broken, set(seen["links"]))),
         "broken images": seen["images"],
         "figures without alt text": seen["alts"],
+        "cut with no sign": seen["cut"],
         "pixels of sideways scroll": seen["overflow"],
     }
     return {kind: what for kind, what in found.items() if what}
@@ -80,9 +91,30 @@ def test_each_kind_of_fault_is_noticed(phone, book, tmp_path):
     (tmp_path / "bad.html").write_text(
         rf"""<script src="{mathjax}"></script><script>console.error("oops")</script>
         <article>\(x^1^2\) and $y$ <a href="#nowhere">link</a> <div style="width:900px">wide</div>
+        <pre style="width:9px;overflow:auto">cut short</pre>
         <img src="http://127.0.0.1:{closed_port()}/a.png"></article>"""
     )
-    assert len(problems(phone, tmp_path / "bad.html")) == 8
+    assert len(problems(phone, tmp_path / "bad.html")) == 9
+
+
+@pytest.mark.parametrize(
+    "address, scroller, label",
+    [
+        ("notebooks/bias_corrected_cdf/replication.html#paper-table-3", ":target .ht-scroll", "th"),
+        ("book/notation.html", ".ht-hint + *", "td:first-child"),
+    ],
+)
+def test_a_table_keeps_its_row_labels_in_view_as_it_scrolls(phone, book, address, scroller, label):
+    with phone.new_page() as page:
+        page.goto(f"{book.as_uri()}/{address}")
+        box = page.locator(scroller).first
+        expect(box).to_have_class(re.compile("ht-more"))
+        box.evaluate("box => box.scrollLeft = box.scrollWidth")
+        expect(box).not_to_have_class(re.compile("ht-more"))
+        view, row = box.bounding_box(), box.locator("tbody tr").first
+        labels = [cell.bounding_box() for cell in row.locator(label).all()]
+        assert labels[0]["x"] >= view["x"] - 1
+        assert labels[-1]["x"] + labels[-1]["width"] < view["x"] + 0.6 * view["width"]
 
 
 def closed_port():

@@ -51,6 +51,10 @@ _STAND_INS = {
 }
 
 
+def verdict_of(mark: Tag) -> str:
+    return str(mark["title"]).partition(":")[0]  # its reason follows
+
+
 def as_latex(node: PageElement) -> str:
     """Return the contents of an element. Only the book's own formulas are not escaped."""
     if isinstance(node, NavigableString):
@@ -63,7 +67,7 @@ def as_latex(node: PageElement) -> str:
     inside = "".join(map(as_latex, node.children))
     if "verdict" in node.get_attribute_list("class"):
         # Plain LaTeX has no tick or cross but those that read as a root and a product.
-        verdict, judged = str(node["title"]), inside.partition("~")[2]
+        verdict, judged = verdict_of(node), inside.partition("~")[2]
         return judged if judged == verdict else rf"{judged}\textsuperscript{{{verdict[0]}}}"
     command = {"code": "texttt", "em": "emph", "strong": "textbf"}.get(node.name)
     return f"\\{command}{{{inside}}}" if command else inside

@@ -12,7 +12,7 @@ from sphinx.application import Sphinx
 
 from .._spreadsheets import as_csv
 from .exhibits import EXHIBIT
-from .latex_text import as_latex, stand_ins
+from .latex_text import as_latex, stand_ins, verdict_of
 
 _FILE = re.compile(r'data-file="([^"]+)"')
 _PROSE = 40  # characters, beyond which a column wraps
@@ -31,7 +31,7 @@ def table_csv(markup: str) -> bytes:
         cells = [row[place] for row in body]
         columns.append([title, *_values(cells)])
         errors = [float(str(c["data-error"])) if c.get("data-error") else None for c in cells]
-        verdicts = [(c.select_one(".verdict") or {"title": None})["title"] for c in cells]
+        verdicts = [verdict_of(mark) if (mark := c.select_one(".verdict")) else None for c in cells]
         if any(error is not None for error in errors):
             columns.append([f"{title}, standard error", *errors])
         if any(v and c.get("data-value") for v, c in zip(verdicts, cells, strict=True)):
@@ -50,7 +50,7 @@ def table_latex(markup: str, stem: str) -> bytes:
     layout = "".join(width if wrap else side for wrap, side in zip(wraps, sides, strict=True))
     caption = table.select_one(".ht-caption, summary")
     assert caption is not None
-    marks = {str(mark["title"]) for mark in table.select("[data-value] .verdict")}
+    marks = {verdict_of(mark) for mark in table.select("[data-value] .verdict")}
     key = ", ".join(rf"\textsuperscript{{{verdict[0]}}}{verdict}" for verdict in sorted(marks))
     lines = [
         rf"\caption{{{as_latex(caption)}{f' Verdicts: {key}.' if key else ''}}}",

@@ -5,7 +5,7 @@ import html
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -72,12 +72,17 @@ def anchor(label: str) -> str:
     return f"paper-{slug(label)}"
 
 
-def badge(verdict: str, shown: str | None = None) -> Markup:
+def table_anchor(stem: str) -> str:
+    return f"table-{stem}"
+
+
+def badge(verdict: str, shown: str | None = None, reason: str = "") -> Markup:
     """Return a verdict by symbol and by colour, beside its name or the value it judges."""
     if verdict not in SYMBOLS:
         return Markup(text(shown or "–"))
     inside = f"{SYMBOLS[verdict]}&nbsp;{text(shown or verdict)}"
-    return Markup(f'<span class="verdict {verdict}" title="{verdict}">{inside}</span>')
+    title = html.escape(f"{verdict}: {reason}" if reason else verdict)
+    return Markup(f'<span class="verdict {verdict}" title="{title}">{inside}</span>')
 
 
 def number(value: float, spec: str) -> str:
@@ -179,6 +184,7 @@ def table(
         previous = path
     target, title = _titled(caption, label, name)
     target += f' data-file="{stem}"' if stem else ""
+    target += f' id="{table_anchor(stem)}"' if stem and label is None else ""
     style = "ht-table cards" if cards else "ht-table"
     grid = (
         f'<div class="ht-scroll" tabindex="0"><table class="{style}">'
@@ -252,10 +258,11 @@ def comparison(
         if not printed and error > 0:  # with no printed value to lead the eye, there is room
             digits = max(0, 1 - math.floor(math.log10(error))) if math.isfinite(error) else digits
             mine = f"{_short(ours, digits)} ± {_short(error, digits)}"
+        judged = badge(cell["verdict"], printed, _reason(cell, digits))
         lines = {
-            "printed": Number(badge(cell["verdict"], printed), float(printed)) if printed else "",
+            "printed": Number(judged, float(printed)) if printed else "",
             "ours": Number(mine, ours, error),
-            "as printed": "" if math.isnan(slipped) else Number(_short(slipped, digits), slipped),
+            "with slip": "" if math.isnan(slipped) else Number(_short(slipped, digits), slipped),
         }
         for name, shown in lines.items():
             grid.setdefault((*row, name), {})[column] = shown
@@ -272,6 +279,17 @@ def comparison(
     )
 
 
+def _reason(cell: Mapping[Hashable, Any], digits: int) -> str:
+    """Return why a printed number has its verdict, with the values that it was compared with."""
+    ours, error, slipped = cell["ours"], cell["standard_error"], cell["as_printed"]
+    words = f"{bare(cell['reason']).rstrip('.')}. Ours is {_short(ours, digits)}"
+    if error > 0:
+        words += f", with a standard error of {number(error, '.2g')}"
+    if not math.isnan(slipped):
+        words += f". With that slip it is {_short(slipped, digits)}"
+    return f"{words}."
+
+
 def _short(value: float, digits: int) -> str:
     """Format to the printed digits, unless they would hide a small value or pad a large one."""
     if value and abs(value) < 10.0**-digits:
@@ -279,7 +297,7 @@ def _short(value: float, digits: int) -> str:
     return number(value, f".{digits}f" if abs(value) < 100 else ".4g")
 
 
-def link(page: str, words: str, label: str = "") -> Markup:
-    """Return a link from one page to another, or to what has this label on it."""
-    fragment = f"#{anchor(label)}" if label else ""
+def link(page: str, words: str, label: str = "", stem: str = "") -> Markup:
+    """Return a link to a page, or to what has this label on it, or to its table of this name."""
+    fragment = f"#{anchor(label)}" if label else f"#{table_anchor(stem)}" if stem else ""
     return Markup(f'<a href="../{page}.html{fragment}">{text(words)}</a>')
