@@ -71,7 +71,11 @@ page.glue("claims", claims)
 page.glue("k", k)
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(round(n / (11 * 12)) == 16, "The eleven years have about sixteen fires a month")
+page.claim(
+    round(n / (11 * 12)) == 16,
+    "The eleven years have about sixteen fires a month",
+    says="about sixteen large fires in a month",
+)
 
 # %% [markdown]
 # ## Nearly a power law
@@ -107,13 +111,32 @@ page.figure(
     name="heavy-tails-doubling",
 )
 page.claim(
-    abs(doubling["Student, 2 d.f."][rarity > 100] - 0.25).max() < 0.01
-    and doubling["log-gamma"][-1] > 0.26,
-    "Student's law is at its limit by one in 100, and the log-gamma is not by one in 100 million",
+    abs(doubling["Student, 2 d.f."][rarity > 100] - 0.25).max() < 0.01,
+    "Student's law is at its limit by one in 100",
+    says="has reached the Pareto's answer",
+)
+page.claim(
+    doubling["log-gamma"][-1] > 0.26,
+    "The log-gamma law is not at its limit by one in 100 million",
+    says="is still on its way",
+)
+page.claim(
+    (np.diff(doubling["log-gamma"]) < 0).all()
+    and np.allclose([doubling["log-gamma"][-1], doubling["Student, 2 d.f."][-1]], 0.25, atol=0.02),
+    "The log-gamma's and Student's shares come within 0.02 of a quarter",
+    says="and tend to a quarter",
+)
+page.claim(
+    doubling["exponential"][-1] < 1e-6
+    and (np.diff(doubling["lognormal"]) < 0).all()
+    and 0.05 < doubling["lognormal"][-1] < 0.1,
+    "The exponential's share vanishes, and the lognormal's falls but is still over 0.05 at the end",
+    says="The other two tend to zero",
 )
 page.claim(
     abs(doubling["lognormal"][(rarity > 50) & (rarity < 1000)] - 0.25).max() < 0.08,
     "From one in 50 to one in 1,000, the lognormal's share is near a quarter",
+    says="The lognormal law is near that answer",
 )
 
 # %% [markdown]
@@ -268,10 +291,13 @@ page.explore(
 )
 
 # %% tags=["remove-cell"]
+student_gaps = np.array([(1 - g) * student_ratio(g, waits) - 1 for g in indices])
+log_gamma_gaps = np.array([(1 - g) * log_gamma_ratio(g, waits) - 1 for g in indices])
 page.claim(
-    (np.diff((1 - indices) * student_ratio(indices, 1000)) < 0).all()
-    and (np.diff((1 - indices) * log_gamma_ratio(indices, 1000)) > 0).all(),
-    "At one in 1,000, a larger index brings Student nearer the limit, and the log-gamma further",
+    (np.diff(abs(student_gaps), axis=0) < 1e-6).all()
+    and (np.diff(log_gamma_gaps, axis=0) > 0).all(),
+    "At every level, each step of the index brings Student nearer the limit, and the log-gamma further",
+    says="A heavier tail brings Student's law",
 )
 page.claim(
     np.isclose(
@@ -308,9 +334,14 @@ page.table(
     spec=".3f",
 )
 page.claim(
-    abs(np.median(ratios[0.25,]["ratio"]) * 0.75 - 1) < 0.02
-    and np.median(ratios[0.75,]["ratio"]) < 0.8 * 4,
-    "The sample's ratio is right at the index 1/4, and typically over a fifth too low at 3/4",
+    abs(np.median(ratios[0.25,]["ratio"]) * 0.75 - 1) < 0.02,
+    "The sample's ratio is typically right at the index 1/4",
+    says="the sample sees the ratio well",
+)
+page.claim(
+    np.median(ratios[0.75,]["ratio"]) < 0.8 * 4,
+    "The sample's ratio is typically over a fifth too low at the index 3/4",
+    says="typically more than a fifth too low",
 )
 
 # %% [markdown]
@@ -329,7 +360,11 @@ print(f"Hill's index {index:.2f} implies the ratio {implied:.2f}; the sample sho
 # mean](../heavy_tailed_mean/theory) uses Karamata's theorem to supply the part that the sample lacks.
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(seen < implied, "The Danish sample's ratio is below the one that its index implies")
+page.claim(
+    seen < implied,
+    "The Danish sample's ratio is below the one that its index implies",
+    says="The sample's ratio is the lower",
+)
 
 # %% [markdown]
 # ## Finding the index from the density
@@ -418,10 +453,17 @@ page.table(
 page.claim(
     (slopes.iloc[:, 0] - slopes.iloc[:, 1]).abs() < 0.05,
     "Each fitted shape is within 0.05 of the slope at U(100)",
+    says="follows the slope",
+)
+page.claim(
+    (slopes["Fitted shape"] - slopes["Limit"]).abs().max() > 0.2,
+    "One fitted shape is over 0.2 from its limit",
+    says="at their own height, which can be far",
 )
 page.claim(
     abs(slopes.iloc[1, 0] - slopes.iloc[0, 0]) < 0.05 and slopes.iloc[3, 0] < -0.05,
     "Lognormal maxima look about as heavy as Student's, and normal maxima look bounded",
+    says="lognormal maxima look about as heavy",
 )
 
 # %% [markdown]
@@ -507,16 +549,32 @@ page.figure(
     fig,
     f"The largest of {claims} claims, as a share of their total.",
     lesson="With the heaviest tail, a bad total is nearly all one claim. With exponential claims it is a joint effort, however bad it is.",
-    alt="The curve of the heaviest law climbs nearly to 1, two others climb to about a half, and the exponential's stays level near one fifth.",
+    alt="The curve of the heaviest law climbs nearly to 1, two others climb to about 0.6 and 0.4, and the exponential's stays level near one fifth.",
 )
 page.claim(
-    typical["Pareto, index 0.75"][-1] > 0.9 and np.ptp(typical["exponential"]) < 0.03,
-    "One claim rules a bad total at the index 0.75, and the exponential's share does not move",
+    typical["Pareto, index 0.75"][-1] > 0.9,
+    "One claim is over nine tenths of a bad total at the index 0.75",
+    says="a bad total is nearly all one claim",
+)
+page.claim(
+    np.ptp(typical["exponential"]) < 0.03 and max(typical["exponential"]) < 0.5,
+    "The largest exponential claim's share is under a half, and does not move",
+    says="it is a joint effort",
+)
+page.claim(
+    [typical[name][0] < typical[name][-1] < 0.75 for name in ("lognormal", "Pareto, index 0.25")],
+    "For the lognormal and at the index 0.25 the share rises, but stays under three quarters",
+    says="it has far to go",
+)
+page.claim(
+    np.greater(typical["lognormal"], typical["Pareto, index 0.25"]),
+    "The lognormal's largest claim has a greater share than at the index 0.25, at every level",
+    says="even has the greater share",
 )
 
 # %% [markdown]
 # The theorem is at work, but for the lognormal law and the Pareto law of index 0.25 it has far to go. At these levels
-# the lognormal's largest claim can even have the greater share, though its tail is lighter in the limit. That matters if we use
+# the lognormal's largest claim even has the greater share of the two, though its tail is lighter in the limit. That matters if we use
 # {eq}`heavy-tails-sum` as a formula. It forgets that the other $m - 1$ claims still cost about their mean
 # $\mu$ each, so the big one need only reach $x - (m - 1)\mu$. The table tries both versions at the total
 # that is passed with the probability 0.01.
@@ -533,13 +591,19 @@ page.table(
 )
 page.claim(
     0.007 < approximations["Pareto, index 0.75"][0] < 0.01
-    and approximations["Pareto, index 0.25"][0] < 1e-4
-    and approximations["lognormal"][0] < 1e-3,
-    "The plain formula is fair at the index 0.75, and over ten times too low for the next two laws",
+    and all(approximations[name][0] < 0.005 for name in list(CLAIMS)[1:]),
+    "The plain formula is fair at the index 0.75 alone",
+    says="The plain formula is fair only",
+)
+page.claim(
+    approximations["Pareto, index 0.25"][0] < 1e-4 and approximations["lognormal"][0] < 1e-3,
+    "The plain formula is over ten times too low for the next two laws",
+    says="For the next two it is too low",
 )
 page.claim(
     [0.002 < approximations[name][1] < 0.013 for name in list(CLAIMS)[:3]],
     "With the other claims' mean, the formula has the right order for the subexponential laws",
+    says="Allowing for the other claims restores",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -568,8 +632,13 @@ largest = (drawn["share"] * drawn["total"])[worst(drawn, 100)]
 page.claim(
     np.mean(largest > 0.999 * np.sort(losses)[-3]) > 0.95,
     "Nearly each of the worst months holds one of the three largest fires",
+    says="rests on the three largest fires",
 )
-page.claim(bad > 0.75, "In a bad Danish month, one fire costs over three times the rest")
+page.claim(
+    bad > 0.75,
+    "In a bad Danish month, one fire costs over three times the rest",
+    says="one fire typically costs several times as much",
+)
 
 # %% [markdown]
 # ## Sums with no variance
@@ -650,8 +719,14 @@ page.figure(
 )
 page.record("gaps from the stable law", list(gaps.values()), ".2f")
 page.claim(
-    gaps[0.75, 10_000] < 0.04 and gaps[0.55, 100] > gaps[0.55, 10_000] > 0.05,
-    "Sums of 10,000 are near the stable law at the index 0.75, and not at 0.55",
+    gaps[0.75, 10_000] < 0.04 and max(gaps[0.75, size] for size in sizes) < 0.08,
+    "At the index 0.75 the sums are near the stable law, at every size",
+    says="they are close to the stable law",
+)
+page.claim(
+    gaps[0.55, 100] > gaps[0.55, 10_000] > 0.05,
+    "At the index 0.55 the sums draw nearer to the stable law, but are not near it at 10,000",
+    says="they near it slowly",
 )
 page.claim(
     [abs(stable(gamma).cdf(0) - gamma) < 1e-3 for gamma in (0.55, 0.75)],
@@ -673,13 +748,19 @@ rows = {
 }
 page.table(pd.DataFrame(rows).T, "Shares of samples of Pareto claims.", spec=".1%")
 page.claim(
-    means[10_000,]["covered 0.25"].mean() > 0.935
-    and all(0.55 < means[size,]["covered 0.75"].mean() < 0.7 for size in sizes),
-    "The interval works at the index 0.25, and at 0.75 misses about one time in three or more",
+    means[10_000,]["covered 0.25"].mean() > 0.935,
+    "The interval works for 10,000 values at the index 0.25",
+    says="more data mend the interval",
+)
+page.claim(
+    all(0.55 < means[size,]["covered 0.75"].mean() < 0.7 for size in sizes),
+    "At the index 0.75 the interval misses about one time in three or more",
+    says="misses about one time in three",
 )
 page.claim(
     abs(np.mean(means[10_000,]["error 0.75"] < 0) - 0.75) < 0.03,
     "At the index 0.75, three averages in four are too low",
+    says="three averages in four",
 )
 
 # %% [markdown]
@@ -813,13 +894,19 @@ print("the largest term's share:", *(f"{share:.0%}" for share in shares))
 print(f"by Hill's index, moments are finite below the order {1 / index:.1f}")
 
 # %% [markdown] tags=["book-data", "book-settings"]
-# They agree. No fire rules the sum, but one fire gives over a third of the sum of squares. The sample's
+# They agree with each other. No fire rules the sum, but one fire gives over a third of the sum of squares. The sample's
 # variance is a number that the next large fire will overturn.
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
+    shares[0] < 0.05 and shares[1] > 1 / 3,
+    "The largest value is under a twentieth of the sum, and over a third of the sum of squares",
+    says="No fire rules the sum",
+)
+page.claim(
     shares[0] < 0.05 and shares[1] > 1 / 3 and 1 < 1 / index < 2,
     "The Danish losses appear to have a mean, and no variance",
+    says="They agree with each other",
 )
 
 # %% [markdown]

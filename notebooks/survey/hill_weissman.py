@@ -141,8 +141,8 @@ right.set_xlabel("mean of the sorted exponential value")
 page.figure(
     fig,
     f"The top {k} spacings of {data.name}, by rank and sorted. For a Pareto tail the first plot has no trend, and the second is straight.",
-    lesson="Both roughly hold here.",
-    alt="Left, points scattered above zero with no trend. Right, the same points sorted, close to a straight line.",
+    lesson="Both roughly hold here, though the largest few fall below the line.",
+    alt="Left, points scattered above zero with no trend. Right, the same points sorted, close to a straight line except for the largest few.",
 )
 page.claim(np.isclose(spacings.mean(), index), "Hill's estimate is the mean scaled log-spacing")
 
@@ -150,8 +150,15 @@ page.claim(np.isclose(spacings.mean(), index), "Hill's estimate is the mean scal
 page.claim(
     abs(spacings.std() / index - 1) < 0.15
     and stats.spearmanr(ranks, spacings).pvalue > 0.05
-    and stats.kstest(spacings / index, "expon").pvalue > 0.2,
-    "The Danish spacings look exponential, with no trend",
+    and stats.kstest(spacings / index, "expon").pvalue > 0.2
+    and (np.sort(spacings)[-3:] < index * expected[-3:]).all(),
+    "The Danish spacings look exponential, with no trend, and the largest three are below the line",
+    says="Both roughly hold here",
+)
+page.claim(
+    stats.spearmanr(ranks, spacings).pvalue > 0.05,
+    "The spacings have no significant trend",
+    says="since the spacings show no trend",
 )
 
 # %% [markdown]
@@ -226,12 +233,19 @@ page.table(
     r"Hill's estimate on a Burr law with $\gamma = 1/2$ and $\rho = -1/2$. Only the middle rule sends both errors to zero.",
     spec=".2f",
 )
+page.claim(spread[-1, 0] > 0.14, "A fixed k keeps its noise", says="the noise never goes")
+page.claim(
+    bias[-1, 2] > 0.12,
+    "A fixed share keeps its bias",
+    says=["the bias never goes", "converges, but to the wrong number"],
+)
 page.claim(
     spread[-1, 0] > 0.14
     and bias[-1, 2] > 0.12
     and (np.diff(bias[:, 1]) < 0).all()
     and (np.diff(spread[:, 1]) < 0).all(),
     "A fixed k keeps its noise, a fixed share keeps its bias, and the root of n loses both",
+    says="Only the middle rule sends both errors",
 )
 
 # %% [markdown]
@@ -330,7 +344,7 @@ page.explore(
     fig,
     at_setting,
     {"second-order index": rhos, "k": counts},
-    "The law of Hill's estimate. A larger $k$ narrows it, and moves it off the truth. The theorem describes both well, unless the bias is large.",
+    r"The law of Hill's estimate. A larger $k$ narrows it, and moves it off the truth: hardly at $\rho = -2$, and far as $\rho$ nears 0. The theorem gives the bias and the spread well while the bias is under about 0.05.",
     start=[-1, 100],
     spec=".3f",
     alt="A simulated density and a normal curve, nearly the same, both a little to the right of the true index.",
@@ -339,15 +353,38 @@ page.explore(
 
 # %% tags=["remove-cell"]
 good, poor = burr_hills["-1"][:, counts.index(100)], burr_hills["-0.25"][:, counts.index(100)]
+biases = np.array([burr_hills[f"{rho:g}"].mean(axis=0) - 0.5 for rho in rhos])
+spreads = np.array([burr_hills[f"{rho:g}"].std(axis=0) for rho in rhos])
+shifts, noises = np.broadcast_arrays(*predicted(np.array(rhos)[:, None], np.array(counts)))
+page.claim(
+    (np.diff(spreads) < 0).all()
+    and (np.diff(biases) > -0.005).all()
+    and (np.diff(biases, axis=0) > 0).all()
+    and 0 < biases[0, -1] < 0.02
+    and biases[-1, -1] > 0.5,
+    "Each step of k narrows the law, and the bias grows with k and with ρ, to under 0.02 at -2 and over 0.5 at -1/4",
+    says="narrows it, and moves it off the truth",
+)
+page.claim(
+    ((abs(biases - shifts) < 0.01) & (abs(spreads / noises - 1) < 0.1))[biases < 0.05],
+    "Wherever the bias is under 0.05, the theorem gives it to 0.01, and the spread to a tenth",
+    says="gives the bias and the spread well",
+)
 page.claim(
     np.allclose([good.mean() - 0.5, good.std()], predicted(-1, 100), rtol=0.12),
     "At ρ = -1 and k = 100, the theorem gives the bias and the spread to about a tenth",
+    says="the two curves nearly coincide",
 )
 page.claim(
     poor.mean() - 0.5 > 1.8 * predicted(-0.25, 100)[0],
     "At ρ = -1/4 and k = 100, the bias is about twice the theorem's",
+    says="about twice the predicted one",
 )
-page.claim(stats.skew(burr_hills["-2"][:, 0]) > 0.7, "At k = 5 the estimate is skewed to the right")
+page.claim(
+    stats.skew(burr_hills["-2"][:, 0]) > 0.7,
+    "At k = 5 the estimate is skewed to the right",
+    says="is still skewed",
+)
 
 # %% [markdown]
 # At $\rho = -1$ and $k = 100$ the two curves nearly coincide. The theorem fails at two edges. At $k = 5$, a mean of
@@ -440,17 +477,29 @@ axes[0].legend([axes[0].lines[0], axes[0].lines[-1]], ["median", "range by the f
 axes[0].set_ylabel("estimate / truth")
 page.figure(
     fig,
-    "Weissman's estimate from the top 100 of 1,000 values, with the range of 95% of the samples. The noise grows slowly as we go outward, and so does any bias.",
+    "Weissman's estimate from the top 100 of 1,000 values, with the range of 95% of the samples. Every band widens as we go outward. A bias grows too, until nearly all samples of the last two laws are too high.",
     alt="Three widening bands. The Pareto's stays centred on 1, while the Burr's and the lognormal's climb away from it.",
     name="hill-weissman-reach",
 )
 page.claim(
     np.allclose(np.log(bands["Pareto"][2] / bands["Pareto"][0]), 2 * noise, rtol=0.07),
     "The formula gives the width of the Pareto band",
+    says="in 19 samples of 20",
+)
+page.claim(
+    [np.diff(np.log(band[2] / band[0])) > 0 for band in bands.values()],
+    "Each band widens at every step outward",
+    says="Every band widens as we go outward",
+)
+page.claim(
+    [(np.diff(band[1]) > 0).all() and band[0, -1] > 1 for band in list(bands.values())[1:]],
+    "The Burr's and the lognormal's medians climb, and their bands end wholly above the truth",
+    says="A bias grows too",
 )
 page.claim(
     bands["Lognormal"][1, 8] > 2 * bands["Burr, ρ = −1/2"][1, 8] > 2 * np.exp(noise[8]),
     "At one in a million the Burr law's bias exceeds the Pareto's noise, and the lognormal's is over twice as large",
+    says="for the lognormal it is over twice that",
 )
 page.glue("noise_factor", np.exp(noise[8]), ".1f")
 page.glue("burr_factor", bands["Burr, ρ = −1/2"][1, 8], ".1f")
@@ -517,24 +566,38 @@ page.claim(
 quantiles = {name: covered["Quantile at 0.999", name] for name in LAWS}
 page.claim(
     (abs(quantiles["Pareto"][1:] - 0.95) < 0.02).all()
-    and min(quantiles[name][2] for name in list(LAWS)[:3]) > 0.93,
-    "The quantile's interval holds for the first three laws at k = 100",
+    and all(
+        (abs(covered[what, name][:3] - 0.95) < 0.035).all()
+        for what, name in covered
+        if name in list(LAWS)[:3]
+    ),
+    "Both intervals hold for the first three laws, up to k = 100",
+    says="the intervals come close to their promise",
 )
 page.claim(
-    [quantiles[name][3] < 0.35 for name in list(LAWS)[3:]]
-    + [quantiles[name][2] < 0.7 for name in list(LAWS)[4:]],
-    "For the last three it is usually wrong at k = 200, and for two it fails at k = 100",
+    [covered[what, name][3] < 0.35 for what, name in covered if name in list(LAWS)[3:]],
+    "For the last three laws both intervals are usually wrong at k = 200",
+    says="both are usually wrong with the top fifth",
+)
+page.claim(
+    [quantiles[name][2] < 0.7 for name in list(LAWS)[4:]],
+    "At k = 100 the quantile's interval fails for Student's law and the lognormal",
+    says="the quantile's for Student's law",
 )
 page.claim(
     [quantiles[name][2] > covered["Index", name][2] + 0.3 for name in list(LAWS)[3:]],
     "Where the bias is large, the quantile is covered more often than the index",
+    says="The quantile fares better than the index",
 )
 page.claim(
     [covered["Index", name][2] < 0.7 for name in list(LAWS)[3:]],
     "With the top tenth the index's interval fails for the last three",
+    says="the index's interval fails for all three",
 )
 page.claim(
-    [quantiles[name][0] > 0.9 for name in LAWS], "At k = 20 it covers over 90% for every law"
+    [quantiles[name][0] > 0.9 for name in LAWS],
+    "At k = 20 it covers over 90% for every law",
+    says="of the time for all six laws",
 )
 
 # %% [markdown]
@@ -554,6 +617,7 @@ far_covered = np.mean(np.abs(log_errors("Lognormal", 1 - 1e-8)[:, 0]) < far_marg
 page.claim(
     far_covered < 0.85 and not covered["Index", "Lognormal"].any(),
     "Even at k = 20, the lognormal's index is never covered, and a far quantile too seldom",
+    says="The lognormal's index is never covered",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -666,10 +730,22 @@ page.figure(
 page.claim(
     [abs(excess[name] - 1).max() < 0.08 for name in ("Hill", "Moment", "Pickands")],
     "The variance formulas of Hill's, the moment and Pickands's estimator match the simulation",
+    says="The formulas hold, except",
 )
 page.claim(
     excess["GPD"][0] > 1.1 and abs(excess["GPD"][2:] - 1).max() < 0.1,
     "The GPD's formula holds for a positive index, and is too hopeful near -1/2",
+    says="too hopeful near the end of its range",
+)
+by_spread = [sorted(rivals[g,], key=lambda name, g=g: rivals[g,][name].std()) for g in shapes]
+page.claim(
+    [order[0] == "Hill" or g < 0 for g, order in zip(shapes, by_spread, strict=True)]
+    + [
+        rivals[g,]["Pickands"].std() > 1.7 * rivals[g,][order[-2]].std()
+        for g, order in zip(shapes, by_spread, strict=True)
+    ],
+    "Hill's spread is the least at each positive index, and Pickands's is over 1.7 times any other",
+    says="the most precise where it applies",
 )
 page.claim(
     np.round([pickands_variance(1e-6), pickands_variance(0.5)], 1) == [3.2, 3.8],
@@ -695,9 +771,14 @@ print(f"Pickands {pickands:.2f} ± {np.sqrt(pickands_variance(pickands or 1e-6) 
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
-    moment > 3 * np.sqrt(moment_variance(moment) / k)
-    and abs(pickands) < 2 * np.sqrt(pickands_variance(pickands) / quarter),
-    "The Danish moment estimate is clearly positive, and Pickands's is not",
+    moment > 3 * np.sqrt(moment_variance(moment) / k),
+    "The Danish moment estimate is over three standard errors above 0",
+    says="The moment estimate is well above 0",
+)
+page.claim(
+    abs(pickands) < 2 * np.sqrt(pickands_variance(pickands) / quarter),
+    "Pickands's estimate is within two standard errors of 0",
+    says="too noisy to say even that",
 )
 
 # %% [markdown]
@@ -752,11 +833,17 @@ page.claim(
         for name in ("Exponential", "Normal")
     ],
     "On Weibull-type laws Weissman's estimate is over twice the truth, and the other is near it",
+    says="Each method fails on the other's laws",
 )
 page.claim(
-    medians["Pareto"]["Weibull type"][0] < 0.35
-    and medians["Lognormal"]["Weibull type"][0] < 1 < medians["Lognormal"]["Weissman"][0],
-    "The Weibull-type estimate is far too low on a Pareto tail, and the lognormal lies between",
+    medians["Pareto"]["Weibull type"][0] < 0.35,
+    "The Weibull-type estimate is far too low on a Pareto tail",
+    says="Each method fails on the other's laws",
+)
+page.claim(
+    medians["Lognormal"]["Weibull type"][0] < 1 < medians["Lognormal"]["Weissman"][0],
+    "The lognormal's quantile lies between the two estimates",
+    says="On the lognormal law both fail",
 )
 
 # %% [markdown]
@@ -791,12 +878,19 @@ page.table(
     spec={"10% point": ".2f", "50% point": ".2f", "90% point": ".2f", "No end found": ".0%"},
 )
 page.claim(
-    np.mean(abs(ends[3,]["end"] - 1) < 0.15) > 0.8
-    and 0.07 < np.isinf(ends[10,]["end"]).mean() < 0.2,
-    "The end is found well at the index -1/3, and at -1/10 about one fit in ten finds none",
+    np.mean(abs(ends[3,]["end"] - 1) < 0.15) > 0.8,
+    "The end is found well at the index -1/3",
+    says="the end is found fairly well",
 )
 page.claim(
-    [np.median(found["end"]) < 1 for found in ends.values()], "The typical end point is too low"
+    0.07 < np.isinf(ends[10,]["end"]).mean() < 0.2,
+    "At the index -1/10 about one fit in ten finds no end",
+    says="about one fit in ten finds no",
+)
+page.claim(
+    [np.median(found["end"]) < 1 for found in ends.values()],
+    "The typical end point is too low",
+    says="The typical estimate is too low",
 )
 
 # %% [markdown]

@@ -83,7 +83,7 @@ minutes = np.linspace(low - 4 * bandwidth, high + 6 * bandwidth, 400)
 # The bump's shape is a *kernel* $K$: any symmetric density, such as the normal density $\phi$, or
 # Epanechnikov's $\frac34(1 - t^2)$ on $[-1, 1]$. Its width is the *bandwidth* $h$. The bump
 # $K((x - X_i)/h)/h$ is centred on $X_i$, is $h$ times as wide as $K$, and still has area 1. The
-# estimate, their (16), is the mean of the bumps:
+# estimate is the mean of the bumps, as in (16) of the survey by {cite:t}`survey`:
 #
 # $$\hat f(x) = \frac{1}{nh} \sum_{i=1}^n K\left(\frac{x - X_i}{h}\right).$$ (kernels-density)
 
@@ -109,6 +109,7 @@ print(
 page.claim(
     np.allclose(by_hand, library, atol=1e-11 / bandwidth),
     "The density by hand equals the library's",
+    says="One line of NumPy gives the library's curve",
 )
 fig, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 2.8))
 for ax, h in zip(axes, bandwidth * np.array([2 / 15, 1, 16 / 3]), strict=True):
@@ -136,32 +137,60 @@ ax.plot(
     np.full(marks.size, 0.02 * library.max()),
     **line("sample", linestyle="", marker="o", markersize=2.5, alpha=0.4, label="data"),
 )
-ax.set(xlabel=data.label(), ylabel="density", xlim=minutes[[0, -1]], ylim=(0, 1.7 * library.max()))
+ax.set(xlabel=data.label(), ylabel="density", xlim=minutes[[0, -1]], ylim=(0, 2.1 * library.max()))
+
+
+def count_peaks(curve):
+    return int(
+        np.sum(
+            (curve[1:-1] > curve[:-2])
+            & (curve[1:-1] >= curve[2:])
+            & (curve[1:-1] > 1e-6 * curve.max())
+        )
+    )
 
 
 def at_bandwidth(h):
     curve = ht.kernel_density(eruptions, minutes, bandwidth=h, kernel=kernel)
     ax.plot(minutes, curve, **line("kernel", label="estimate"))
-    peaks = (
-        (curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:]) & (curve[1:-1] > 1e-6 * curve.max())
-    )
     return {
-        "peaks": int(peaks.sum()),
+        "peaks": count_peaks(curve),
         "density at the median": ht.kernel_density(
             eruptions, np.median(eruptions), bandwidth=h, kernel=kernel
         ),
     }
 
 
+slider = np.array([float(f"{h:.2g}") for h in bandwidth * np.geomspace(0.1, 10, 25)])
 page.explore(
     fig,
     at_bandwidth,
-    {"bandwidth": [float(f"{h:.2g}") for h in bandwidth * np.geomspace(0.1, 10, 25)]},
+    {"bandwidth": slider},
     "A kernel estimate at a bandwidth of your choice.",
     start=[bandwidth],
-    lesson="Two peaks persist over a wide range, which suggests that they are real.",
+    lesson="Two peaks persist while the bandwidth grows fourfold, which suggests that they are real.",
     alt="A smooth density with two peaks above a row of data points.",
     name="kernels-explore",
+)
+
+# %% tags=["remove-cell", "book-data"]
+spiky, smooth, blurred, *slid = (
+    ht.kernel_density(eruptions, minutes, bandwidth=h, kernel=kernel)
+    for h in [*bandwidth * np.array([2 / 15, 1, 16 / 3]), *slider]
+)
+left_mode, valley = np.searchsorted(minutes, [2, 3]).clip(max=minutes.size - 1)
+page.claim(
+    count_peaks(spiky) > 10
+    and smooth[valley] < 0.2 * smooth[left_mode]
+    and blurred[valley] > 0.9 * blurred[left_mode],
+    "The narrowest kernel gives over ten peaks, and the widest all but fills the valley between the two modes",
+    says="Too small a bandwidth shows noise",
+)
+twin = np.flatnonzero([count_peaks(curve) == 2 for curve in slid])
+page.claim(
+    twin.size > 0 and (np.diff(twin) == 1).all() and slider[twin[-1]] > 4 * slider[twin[0]],
+    "There are just two peaks over an unbroken range of bandwidths, the last over four times the first",
+    says="Two peaks persist while the bandwidth grows",
 )
 
 # %% [markdown]
@@ -169,7 +198,7 @@ page.explore(
 #
 # To choose $h$ by more than eye, we need a score. At one point $x$, the mean squared error of
 # $\hat f(x)$ is its squared bias plus its variance. Integrating over $x$ gives the *mean integrated
-# squared error*, their (18) to (20):
+# squared error*, the survey's (18) to (20):
 #
 # $$\mathrm{MISE}(h) = E\int (\hat f - f)^2 = \int (E\hat f - f)^2 + \int \operatorname{Var}\hat f.$$ (kernels-mise)
 #
@@ -274,9 +303,18 @@ page.claim(
     np.isclose(second - mean_at(0.2, 0.3) ** 2, variance_at(0.2, 0.3)),
     "The variance is the integrand of (24)",
 )
+squared_biases = (mean_at(x[:, None], widths) - 1) ** 2
 page.claim(
-    (np.diff(bias) > 0) & (np.diff(variance) < 0),
-    "Bias rises and variance falls with the bandwidth",
+    (np.diff(squared_biases) > 0).all()
+    and (np.diff(variance_at(x[:, None], widths)) < 0).all()
+    and np.allclose(squared_biases.max(axis=0), squared_biases[[0, -1]]),
+    "At every point the bias rises and the variance falls with the bandwidth, and the bias is worst at the ends",
+    says="A wider kernel has more bias",
+)
+page.claim(
+    0 < np.argmin(sum(exact_errors(h))) < h.size - 1,
+    "The MISE is least inside the range drawn",
+    says="Their sum has a minimum between",
 )
 for n in (1, 100):
     best = optimize.fminbound(lambda h, n=n: np.dot(exact_errors(h), [1, 1 / n]), 0.01, 1)
@@ -348,6 +386,7 @@ best = (4 / (3 * sizes)) ** 0.2
 page.claim(
     np.diff(np.abs(normal_amise(best, sizes) / normal_mise(best, sizes) - 1)) < 0,
     "AMISE nears MISE",
+    says="they agree better as",
 )
 
 # %% [markdown]
@@ -371,7 +410,7 @@ page.claim(
 # $\int(\hat f - f)^2 = \int\hat f^2 - 2\int\hat f f + \int f^2$. We can compute the first term, and
 # the last does not depend on $h$. The middle integral is the mean of $\hat f$ at a new observation.
 # We have no new one, but each $X_i$ is new to the estimate $\hat f_{-i}$ that is made without it.
-# So we minimise their (30):
+# So we minimise the survey's (30):
 #
 # $$\mathrm{CV}(h) = \int \hat f^2 - \frac2n\sum_i \hat f_{-i}(X_i).$$
 #
@@ -384,11 +423,11 @@ page.claim(
 # it twice gives $\int f''f'' = \int f^{(4)}f = E f^{(4)}(X)$. In general
 # $R(f^{(j)}) = (-1)^j\,E f^{(2j)}(X)$. Write $\phi_g$ for the normal density with standard
 # deviation $g$. Put in the kernel estimate for $f$ and the sample mean for $E$, and we have the
-# *plug-in* estimate, their (45):
+# *plug-in* estimate, the survey's (45):
 #
 # $$\tilde R_j(g) = \frac{(-1)^j}{n^2}\sum_{i,l}\phi^{(2j)}_{g}(X_i - X_l).$$ (kernels-plug-in)
 #
-# Or we can square $\hat f^{(j)}$ and integrate it, which is their (44). The square is a sum over
+# Or we can square $\hat f^{(j)}$ and integrate it, which is the survey's (44). The square is a sum over
 # pairs of bumps. The product of two normal bumps integrates to a normal density in the distance
 # between them, with twice the variance, as for a sum of two normal variables. So this is the same
 # sum at a wider bandwidth:
@@ -416,7 +455,7 @@ print(f"squared and integrated {squared:.6g}; by the sum {plug_in(few, 2, g * np
 # They agree, so we need only the sum. But now we must choose the pilot. The sum has two errors. Its
 # $n$ terms with $i = l$ are no real pairs, and push it up by a multiple of $1/(ng^{2j+1})$.
 # Smoothing flattens the curve, and pulls it down by a multiple of $g^2R(f^{(j+1)})$. Equating the
-# two makes $g^{2j+3}$ a multiple of $1/(nR(f^{(j+1)}))$. We quote the constant, their (46):
+# two makes $g^{2j+3}$ a multiple of $1/(nR(f^{(j+1)}))$. We quote the constant, the survey's (46):
 #
 # $$g_j^{2j+3} = \frac{1 + 2^{-j-1/2}}{3}\cdot\frac{1\cdot3\cdots(2j-1)}{n\sqrt{\pi/2}\;\hat R_{j+1}(g_{j+1})}.$$ (kernels-pilot)
 #
@@ -431,7 +470,7 @@ print(f"squared and integrated {squared:.6g}; by the sum {plug_in(few, 2, g * np
 #
 # $$\left(\frac{h}{g_1}\right)^5 = \frac{3}{2\sqrt2 + 1} = \frac{6\sqrt2 - 3}{7}.$$
 #
-# The fifth root of this, about 0.952, is the constant $\xi$ of their (48). In the code, `returned`
+# The fifth root of this, about 0.952, is the constant $\xi$ of the survey's (48). In the code, `returned`
 # goes once round the loop, and `brentq` finds the $h$ that it leaves unchanged.
 
 
@@ -456,11 +495,14 @@ page.claim(round(((6 * np.sqrt(2) - 3) / 7) ** 0.2, 3) == 0.952, "The constant o
 
 # %% tags=["remove-cell"]
 page.claim(
-    np.isclose(squared, plug_in(few, 2, g * np.sqrt(2))), "(44) is (45) at a wider bandwidth"
+    np.isclose(squared, plug_in(few, 2, g * np.sqrt(2))),
+    "The squared and integrated estimate equals the sum at a wider bandwidth",
+    says="They agree, so we need only the sum",
 )
 page.claim(
     np.isclose(fixed_point, library, rtol=1e-3),
     "ISJ by hand equals the library's",
+    says="Our loop closes at the library's bandwidth",
 )
 
 # %% [markdown]
@@ -520,10 +562,15 @@ page.table(
 
 # %% tags=["remove-cell"]
 page.glue("fallbacks", int(sum(cell["fallbacks"].sum() for cell in trials.values())))
-page.claim([relative[name]["Normal"][0] > 1 for name in relative], "Silverman wins on normal data")
+page.claim(
+    [relative[name]["Normal"][0] > 1 for name in relative],
+    "Silverman wins on normal data",
+    says="wins when its pretence is true",
+)
 page.claim(
     [relative[name][case][0] < 0.8 for name in relative for case in ["Two modes", "Lognormal"]],
     "Silverman loses elsewhere",
+    says="and loses badly otherwise",
 )
 page.claim(
     [
@@ -531,6 +578,7 @@ page.claim(
         for cell in trials.values()
     ],
     "ISJ varies less than cross-validation",
+    says="its bandwidth varies less between samples",
 )
 
 # %% [markdown]
@@ -576,6 +624,13 @@ sample = np.random.default_rng(seed).exponential(size=2000)
 plain = ht.kernel_density(sample, 0, bandwidth=0.2)
 print(f"at 0: plain {plain:.2f}, corrected {boundary_kernel(sample, 0, 0.2).mean():.2f}")
 
+# %% tags=["remove-cell"]
+page.claim(
+    plain < 0.5 and abs(boundary_kernel(sample, 0, 0.2).mean() - 1) < 0.15,
+    "At 0 the plain estimate is under a half, and the corrected one is near 1",
+    says="less than half of the truth",
+)
+
 # %% [markdown]
 # The plain estimate is less than half of the truth, and the corrected one is close to it.
 
@@ -606,6 +661,14 @@ page.figure(
     alt="Five kernels, the tallest at the boundary. Beside them, a plain estimate that sags at zero and a corrected one that follows the truth.",
     label="Figure 3",
 )
+near_edge = boundary_kernel(y, np.array([[0], [0.5]]), 1)
+page.claim(
+    (near_edge.max(axis=1) > 2 * phi(0)).all()
+    and (near_edge.min(axis=1) < -0.02).all()
+    and np.allclose(boundary_kernel(y, 4, 1), phi(y - 4), atol=1e-3),
+    "Near the boundary the kernels are over twice as tall and dip below zero, and at 4 they are the normal density",
+    says="Near it they are taller",
+)
 page.claim(
     np.allclose(corrected, boundary_kernel(sample, at[:, None], 0.2).mean(axis=1)),
     "The boundary estimate by hand equals the library's",
@@ -624,7 +687,7 @@ page.claim(
 #
 # For quantiles we need a cdf. The *empirical cdf*, the share of the data at or below $x$, is a
 # staircase. Integrate {eq}`kernels-density`, and each step becomes a ramp. With $\mathcal K$ the
-# kernel's cdf, this is their (17):
+# kernel's cdf, this is the survey's (17):
 #
 # $$\hat F(x) = \frac1n\sum_i \mathcal K\left(\frac{x - X_i}{h}\right).$$ (kernels-cdf)
 #
@@ -705,8 +768,14 @@ orders = pd.DataFrame(
 )
 page.table(orders, "The measured power of $h$ in the bias of the cdf.", spec=".1f")
 page.claim(
-    np.allclose(orders, [[2, 4], [1, 1]], atol=0.15),
-    "Tangents raise the order inside, and not at a boundary",
+    np.allclose(orders.iloc[0], [2, 4], atol=0.15),
+    "Inside, tangents raise the order from 2 to 4",
+    says="the power rises from 2 to 4",
+)
+page.claim(
+    np.allclose(orders.iloc[1], 1, atol=0.15),
+    "At a boundary the order is 1, with or without tangents",
+    says="the tangents do not help",
 )
 
 # %% [markdown]
@@ -761,8 +830,12 @@ page.table(
     "The kernel shortfall at level 0.95, from 250 Student values with 4 degrees of freedom.",
     spec={"Lowered by": ".1%", "MSE over the sample shortfall's": ".3f"},
 )
-page.claim(found["kernel"] <= found["sample"] + 1e-9, "Smoothing only lowers the shortfall")
-page.claim(excess > 0.99, "Smoothing does not improve the shortfall")
+page.claim(
+    found["kernel"] <= found["sample"] + 1e-9,
+    "Smoothing only lowers the shortfall",
+    says="So smoothing can only",
+)
+page.claim(excess > 0.99, "Smoothing does not improve the shortfall", says="Nothing is gained")
 
 # %% [markdown]
 # Nothing is gained. A quantile rests on one observation, and so profits from its neighbours. The
@@ -836,8 +909,21 @@ page.table(
     "The conditional shortfall of a calm day at level 0.95, from 1,000 past days.",
     spec=".2f",
 )
-page.claim(miss[0].argmin() == 1, "A middling bandwidth gives the best conditional shortfall")
-page.claim(centre[0][-1] > 1.5, "Equal weights overstate the risk of a calm day")
+page.claim(
+    miss[0].argmin() == 1,
+    "A middling bandwidth gives the best conditional shortfall",
+    says="trades bias against variance, just as",
+)
+page.claim(
+    centre[0][0] < 0.95 and miss[0][0] > 1.5 * miss[0][1],
+    "The narrowest kernel's shortfall is too low on average, and far less accurate",
+    says="keeps too few days to see a tail",
+)
+page.claim(
+    centre[0][-1] > 1.5,
+    "Equal weights overstate the risk of a calm day",
+    says="mixes in the wild days",
+)
 page.claim(
     np.isclose(
         conditional_shortfall(np.arange(90.0), np.arange(90), 0, 0.95, np.inf),
@@ -890,13 +976,29 @@ page.figure(
     fig,
     "Fixed and variable bandwidths, on log scales.",
     lesson="A fixed bandwidth breaks the tail of the Danish losses into one spike per claim. Variable bandwidths put off the breakdown, but do not prevent it.",
-    alt="Two density estimates on log scales. The fixed one shatters into spikes above 20, and the variable one above 60.",
+    alt="Two density estimates on log scales. The fixed one shatters into spikes above 30, and the variable one above 80.",
 )
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
     at[np.argmax(fixed < 1e-6)] < at[np.argmax(variable < 1e-6)] < 150,
-    "Variable bandwidths break down later",
+    "Variable bandwidths break down later, but before 150",
+    says="Variable bandwidths put off the breakdown",
+)
+far_claims = np.sort(losses)[-5:]
+on_claims, between = (
+    ht.kernel_density(losses, points, bandwidth=bandwidth_rule, kernel=kernel)
+    for points in (far_claims, (far_claims[1:] + far_claims[:-1]) / 2)
+)
+page.claim(
+    between.max() < 1e-3 * on_claims.min(),
+    "Between the five largest losses the fixed estimate falls a thousandfold",
+    says="into one spike per claim",
+)
+page.claim(
+    np.interp(100, at, np.maximum(fixed, variable)) < 1e-6,
+    "Both estimates are all but zero at 100 million",
+    says="all but impossible, merely",
 )
 
 # %% [markdown]
@@ -939,7 +1041,11 @@ page.table(
     "Relative bias at the peak of the normal density, from evenly spaced quantiles.",
     spec=dict.fromkeys(peak, ".3%") | {"Power of $h$": ".1f"},
 )
-page.claim(np.allclose(powers, [2, 4], atol=0.15), "Moving the kernels raises the order to 4")
+page.claim(
+    np.allclose(powers, [2, 4], atol=0.15),
+    "Moving the kernels raises the order to 4",
+    says="divides the bias by nearly 16",
+)
 
 # %% [markdown]
 # Halving the bandwidth divides the bias by nearly 16, in place of 4. But an observation with no
@@ -951,7 +1057,7 @@ page.claim(np.allclose(powers, [2, 4], atol=0.15), "Moving the kernels raises th
 #   so the best bandwidth shrinks like $n^{-1/5}$.
 # - The bandwidth matters far more than the kernel. Silverman's rule suits only data that look normal.
 # - Use it to see the body of a law: its modes, its skewness, its middle quantiles. Tell it about any boundary.
-# - Do not use it for a heavy tail. It says that a loss of 100 million is all but impossible, merely
+# - Do not use it for a heavy tail. It says that a Danish fire loss of 100 million is all but impossible, merely
 #   because none fell close by.
 #
 # **Read on.** The remedy is to [change the scale first](transformations.ipynb). [The corrected
@@ -987,7 +1093,11 @@ for name in ["normal", "uniform"]:
     print(f"{name} {cost[name] / cost['Epanechnikov'] - 1:+.1%}")
 
 # %% tags=["remove-cell"]
-page.claim(max(cost.values()) < 1.08 * cost["Epanechnikov"], "Kernels differ by a few percent")
+page.claim(
+    max(cost.values()) < 1.08 * cost["Epanechnikov"],
+    "Kernels differ by a few percent",
+    says="The answer is a few percent",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -1051,6 +1161,7 @@ print(", ".join(f"{name} {amount(h, 3)}" for name, h in chosen.items()))
 page.claim(
     chosen["Cross-validation"] < chosen["ISJ"] / 10,
     "Ties ruin cross-validation on the Danish losses",
+    says="even that bandwidth is uselessly small",
 )
 
 # %% [markdown]

@@ -24,8 +24,8 @@
 # heavy tail is, how the two usual measures of risk are defined, why only one of them always rewards
 # spreading a risk, and why the obvious estimates of both fail.
 #
-# Most of this first part follows the survey by {cite:t}`survey`. Where we write "their (3)", we
-# mean an equation of the survey. We say *law* for a probability distribution, and *cdf* for its
+# Most of this first part follows the survey by {cite:t}`survey`. Where we write "the survey's (3)", we
+# mean its equation of that number. We say *law* for a probability distribution, and *cdf* for its
 # distribution function.
 #
 # In the code, `ht` is the book's library, and `laws` holds laws whose quantiles are known exactly.
@@ -94,7 +94,8 @@ print(
 # %% tags=["remove-cell", "book-data"]
 page.claim(
     1.7 < losses.mean() / np.median(losses) < 2.3 and losses.max() > 100 * np.median(losses),
-    "The losses are very skewed",
+    "The mean is about twice the median, and the largest value over a hundred times it",
+    says="The mean is about twice the median",
 )
 
 # %% tags=["hide-input"]
@@ -119,6 +120,14 @@ page.figure(
     lesson="On log scales their tail is nearly a straight line, while a normal law with the same mean and variance falls off a cliff.",
     alt="Left, a few tall spikes among many small claims. Right, a straight tail on log scales beside a normal tail that drops steeply.",
     name="risk-danish",
+)
+
+# %% tags=["remove-cell", "book-data"]
+straightness = np.corrcoef(np.log(positive), np.log(np.arange(positive.size, 0, -1)))[0, 1]
+page.claim(
+    straightness < -0.99 and normal.sf(ordered[-10]) < 0.01 * 10 / n,
+    "On log scales the tail is nearly straight, and at the tenth largest value the normal tail is under a hundredth of it",
+    says="their tail is nearly a straight line",
 )
 
 # %% tags=["remove-cell"]
@@ -193,7 +202,7 @@ print(
 #
 # ## Expected shortfall
 #
-# To see beyond a quantile, average all the quantiles above it. This is Acerbi's integral, their (3).
+# To see beyond a quantile, average all the quantiles above it. This is Acerbi's integral, the survey's (3).
 #
 # ```{prf:definition} Expected shortfall
 # :label: survey-es
@@ -205,7 +214,7 @@ print(
 # $V \le F(x)$, which has probability $F(x)$. So $Q(V)$ has the law of $X$, a fact that we will use
 # often. Given $V > p$, the density of $V$ is $1/(1-p)$, and so {eq}`risk-shortfall` is
 # $E[Q(V) \mid V > p]$. When $F$ is continuous, $V > p$ is the event that the loss passes $Q(p)$.
-# That gives the direct form, their (2):
+# That gives the direct form, the survey's (2):
 #
 # $$\mathrm{ES}_p(X) = E[X \mid X \ge \mathrm{VaR}_p(X)].$$
 #
@@ -254,16 +263,26 @@ page.table(
 page.claim(
     by_hand == ht.sample_quantile(losses, level),
     "The library's sample quantile is the order statistic",
+    says="The library does just the same",
 )
 page.claim(
     ht.sample_quantile(np.where(losses > max(by_hand, 0), 100 * losses, losses), level) == by_hand,
     "VaR ignores the values above it",
+    says="this number does not move",
 )
-page.claim(np.allclose([acerbi, direct], 20), "The three routes to the shortfall agree")
+page.claim(
+    np.allclose([acerbi, direct], 20),
+    "The three routes to the shortfall agree",
+    says="All three give 20",
+)
 
 # %% tags=["remove-cell", "book-data"]
 ratio = danish["VaR", "normal law"] / danish["VaR", "sample"]
-page.claim(ratio["0.95"] > 1 and ratio["0.999"] < 0.3, "The normal VaR errs on both sides")
+page.claim(
+    ratio["0.95"] > 1 and ratio["0.999"] < 0.3,
+    "The normal VaR errs on both sides",
+    says="The normal VaR is too high",
+)
 
 # %% [markdown]
 # ## What a risk measure should do
@@ -315,7 +334,9 @@ page.table(
     spec=".1f",
 )
 page.claim(
-    list(loans["Subadditive"]) == [False, False, True], "Only ES is subadditive for the two loans"
+    list(loans["Subadditive"]) == [False, False, True],
+    "Only ES is subadditive for the two loans",
+    says="Only the expected shortfall rewards holding both loans",
 )
 
 # %% [markdown]
@@ -372,10 +393,16 @@ ax.legend()
 page.figure(
     fig,
     "The expected shortfall falls with every loan added. The value at risk jumps about, and is least when all the money is in one loan.",
-    alt="Expected shortfall falls smoothly from 80. Value at risk starts at zero, leaps to 50 and then falls in a sawtooth.",
+    alt="Expected shortfall falls steadily from 80. Value at risk starts at zero, leaps to 50 and then falls in a sawtooth.",
 )
-page.claim(np.diff(spread_es) < 0, "ES falls with every loan added")
-page.claim(np.argmin(spread_var) == 0, "VaR is least for a single loan")
+page.claim(
+    np.diff(spread_es) < 0, "ES falls with every loan added", says="falls with every loan added"
+)
+page.claim(
+    np.argmin(spread_var) == 0 and (np.diff(spread_var) > 0).sum() > 3,
+    "VaR is least for a single loan, and rises several times as loans are added",
+    says="The value at risk jumps about",
+)
 
 # %% [markdown]
 # ## The sample is not enough
@@ -409,7 +436,7 @@ page.explore(
     fig,
     fresh_sample,
     {"sample": range(1, 31)},
-    "Thirty samples from one Pareto law. The upper left of the picture hardly moves, and the last few points leap about.",
+    "Thirty samples from one Pareto law. The upper left of the picture moves little, and the last few points leap about.",
     start=[1],
     alt="The hundred largest of a thousand losses on log scales. They hug the true line at first, and stray at the far end.",
     name="risk-fresh",
@@ -417,6 +444,12 @@ page.explore(
 page.claim(
     np.allclose(law.quantile([0.95, 0.999]), [4.47, 31.6], rtol=1e-3),
     "The true quantiles are as shown",
+)
+swings = np.ptp(np.log(np.sort(samples)[:, :-101:-1]), axis=0)
+page.claim(
+    swings[49:].max() < np.log(1.5) and swings[:3].min() > np.log(2) and swings[0] > np.log(4),
+    "Over the thirty samples, ranks 50 to 100 vary by a factor under 1.5, the top three by over 2, and the largest by over 4",
+    says=["the last few points leap about", "with 50 values above it is steady"],
 )
 
 # %% [markdown]
@@ -453,7 +486,7 @@ for ax, (name, values) in zip(axes, ratios.items(), strict=True):
         linewidth=0,
         label="90% of samples",
     )
-    ax.plot(1 / tails, middle, **line("sample", label="median"))
+    ax.plot(1 / tails, middle, **line("sample", label="median", linestyle="--"))
     ax.axhline(1, **line("truth", linewidth=1))
     ax.set(xscale="log", xlabel="$1/(1-p)$", title=f"sample {name}")
     page.record(f"median {name}", middle, standard_error=quantile_with_error(values)[1])
@@ -462,14 +495,33 @@ axes[0].legend(loc="upper left")
 page.figure(
     fig,
     "Sample estimates from 1,000 losses. They scatter widely as $1/(1-p)$ nears the sample size, and beyond it they are stuck at the largest loss.",
-    alt="Two bands around the truth that widen up to a period of 1,000 and then sink well below it.",
+    alt="Two bands around the truth that widen up to a period of 1,000 and then sink, until their medians are well below it.",
 )
 
 # %% tags=["remove-cell"]
 median, error = quantile_with_error(ratios["ES"][:, 8])
 page.glue("es_median", median, ".0%", standard_error=error)
-page.claim(median < 0.7, "The sample ES at 0.999 is typically far too low")
-page.claim(np.median(ratios["VaR"][:, -1]) < 0.5, "The sample VaR fails beyond the sample")
+page.claim(
+    median < 0.7,
+    "The sample ES at 0.999 is typically far too low",
+    says="Much of the true mean comes from losses",
+)
+widths = [np.divide(*np.quantile(found, [0.95, 0.05], axis=0)) for found in ratios.values()]
+page.claim(
+    [w[0] < 1.6 and w[8] > 5 for w in widths],
+    "Both bands span a factor under 1.6 at one in 10, and over 5 at one in 1,000",
+    says="They scatter widely as",
+)
+page.claim(
+    np.median(ratios["VaR"][:, -1]) < 0.5
+    and np.allclose(
+        ratios["VaR"][:, 8:] * law.quantile(1 - tails[8:]),
+        ratios["VaR"][:, [8]] * law.quantile(0.999),
+    )
+    and np.allclose(2 * ratios["ES"][:, 8:], ratios["VaR"][:, 8:]),
+    "Beyond the sample both estimates stay at one value, which falls far short",
+    says="they are stuck at the largest loss",
+)
 
 # %% [markdown]
 # At level 0.999, the typical sample shortfall is {glue:text}`es_median` of the truth. Much of the
@@ -513,7 +565,11 @@ match = optimize.brentq(lambda p: stats.norm.pdf(z(p)) / (1 - p) - z(0.99), 0.9,
 print(f"normal: level {match:.4f}; Pareto ES at 0.96: {law.expected_shortfall(0.96):.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(abs(match - 0.975) < 0.001, "Normal ES at 0.975 is close to VaR at 0.99")
+page.claim(
+    abs(match - 0.975) < 0.001,
+    "Normal ES at 0.975 is close to VaR at 0.99",
+    says="and finds nearly 0.975",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -578,7 +634,11 @@ change = {name: f(ordered[:-1], level) / f(ordered, level) - 1 for name, f in me
 print(f"VaR {change['VaR']:+.1%}, ES {change['ES']:+.1%}")
 
 # %% tags=["remove-cell"]
-page.claim(change["ES"] < 4 * change["VaR"] < 0, "ES depends far more on the largest claim")
+page.claim(
+    change["ES"] < 4 * change["VaR"] < 0,
+    "ES depends far more on the largest claim",
+    says="The shortfall moves much more",
+)
 
 # %% [markdown]
 # ```{solution-end}
