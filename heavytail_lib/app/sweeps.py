@@ -89,7 +89,7 @@ def sweep(
     swept = list(dict.fromkeys(name for given in settings for name in given))
     rows: list[Row] = []
     library = library_state()
-    with tempfile.TemporaryDirectory(prefix="heavytail-") as scratch:
+    with tempfile.TemporaryDirectory(prefix="heavytail-", ignore_cleanup_errors=True) as scratch:
         executor = Executor(Path(cache or scratch).resolve(), scheduler)
         for run, (given, values) in enumerate(zip(settings, runs, strict=True)):
             path = executor.work / "sweeps" / f"{fingerprint(page, notebook, values, library)}.json"

@@ -1,16 +1,30 @@
 """Stopping a command, and seeing that it leaves nothing running."""
 
-import signal
+import sys
 import time
 
 import psutil
 
 PATIENCE = 20  # seconds; a process that was sent a signal does not end at once
+# Like Ctrl-C on Windows, and unlike a signal, this does not break into a wait.
+_INTERRUPTIBLE = """
+import _thread, os, signal, sys, threading, time
+from heavytail_lib.app.cli import main
+
+def watch():
+    while not os.path.exists(sys.argv[1]):
+        time.sleep(0.05)
+    _thread.interrupt_main()
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+threading.Thread(target=watch, daemon=True).start()
+sys.exit(main(sys.argv[2:]))
+"""
 
 
-def heed_interrupts():
-    """Undo, in a new process, the deafness to Ctrl-C that a shell gives a background job."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+def interrupted_by(flag):
+    """Return the start of a command that gets a Ctrl-C once this file exists."""
+    return [sys.executable, "-c", _INTERRUPTIBLE, str(flag)]
 
 
 def is_alive(process):

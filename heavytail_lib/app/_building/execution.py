@@ -5,7 +5,6 @@ import logging
 import os
 import re
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -39,7 +38,9 @@ from ...study import (
 )
 from .._errors import CommandError
 from .dependencies import fingerprint
+from .kernel_process import MARK, PARENT, family, terminate
 from .passages import adapt, runnable
+from .waiting import as_finished, run_program
 
 logging.getLogger("papermill").setLevel(logging.CRITICAL)  # failures are reported here instead
 _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -96,7 +97,7 @@ class Executor:
 
     work: Path
     scheduler: str | None = None
-    _kernels: "set[subprocess.Popen[bytes]]" = field(default_factory=set)
+    _kernels: "dict[subprocess.Popen[bytes], Path]" = field(default_factory=dict)
     _stopped: bool = False
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
@@ -136,9 +137,8 @@ class Executor:
         # On the main thread nbclient would take over the signals, and print its own traceback.
         with ThreadPoolExecutor(1) as pool:
             try:
-                executed = pool.submit(
-                    self._papermill, page, notebook, values, environment
-                ).result()
+                run = pool.submit(self._papermill, page, notebook, values, environment)
+                executed = next(as_finished([run])).result()
             except KeyboardInterrupt:
                 self.stop()
                 raise
@@ -151,8 +151,8 @@ class Executor:
     def stop(self) -> None:
         """End the kernels that are running, with their workers, and start no more."""
         self._stopped = True
-        for kernel in list(self._kernels):
-            end_kernel(kernel)
+        for kernel, scratch in list(self._kernels.items()):
+            end_kernel(kernel, scratch)
 
     def _papermill(
         self,
@@ -162,7 +162,9 @@ class Executor:
         environment: dict[str, str],
     ) -> NotebookNode:
         started: list[subprocess.Popen[bytes]] = []
-        with tempfile.TemporaryDirectory(prefix="heavytail-", dir=short_folder()) as scratch:
+        with tempfile.TemporaryDirectory(
+            prefix="heavytail-", dir=short_folder(), ignore_cleanup_errors=True
+        ) as scratch:
             source = Path(scratch, "page.ipynb")
             nbformat.write(notebook, source)
             try:
@@ -180,8 +182,8 @@ class Executor:
                 raise CommandError(f"{page} failed: its kernel died; is memory short?") from None
             finally:
                 for kernel in started:  # one that died has left its workers behind
-                    self._kernels.discard(kernel)
-                    end_kernel(kernel)
+                    self._kernels.pop(kernel, None)
+                    end_kernel(kernel, Path(scratch))
 
     def _prepare(self) -> None:
         """Build Matplotlib's font list once, so that no page prints a notice about it."""
@@ -189,7 +191,7 @@ class Executor:
             if not any(self.work.glob("matplotlib/fontlist*")):
                 (self.work / "ipython").mkdir(parents=True, exist_ok=True)
                 command = [sys.executable, "-c", "import matplotlib.font_manager"]
-                subprocess.run(command, env=self.environment(), capture_output=True, check=True)
+                run_program(command, env=self.environment()).check_returncode()
 
     def _manager(
         self, scratch: Path, environment: dict[str, str], started: "list[subprocess.Popen[bytes]]"
@@ -214,9 +216,10 @@ class Executor:
                     raise DeadKernelError
                 quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
                 folder = os.path.dirname(environment[COPY_SETTING]) or str(scratch)
-                await super().start_kernel(**options | quiet, env=environment, cwd=folder)
+                marks = {MARK: str(scratch), PARENT: str(os.getpid())}
+                await super().start_kernel(**options | quiet, env=environment | marks, cwd=folder)
                 started.append(self.provisioner.process)  # type: ignore[union-attr]
-                executor._kernels.update(started)
+                executor._kernels.update(dict.fromkeys(started, scratch))
                 if executor._stopped:  # while this one was starting
                     executor.stop()
 
@@ -234,12 +237,12 @@ def short_folder() -> str | None:
     raise CommandError(f"the path {usual} is too long for a socket; set TMPDIR to a shorter one")
 
 
-def end_kernel(kernel: "subprocess.Popen[bytes]") -> None:
-    """End a kernel and its workers. Joblib's tracker outlives SIGTERM, and tidies up after them."""
+def end_kernel(kernel: "subprocess.Popen[bytes]", scratch: Path) -> None:
+    """End the kernel that has this scratch folder, and its workers."""
+    before = family(str(scratch))
     with suppress(OSError):
         kernel.kill()
-        if os.name == "posix":
-            os.killpg(kernel.pid, signal.SIGTERM)
+    terminate(before | family(str(scratch)))  # it may have started another meanwhile
 
 
 def _explain(page: str, error: Any) -> str:

@@ -3,18 +3,45 @@
 import gc
 import json
 import os
-import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from typing import Any
+
+import psutil
+
+MARK = "HEAVYTAIL_KERNEL"  # unique to a kernel, and inherited by every process that it starts
+PARENT = "HEAVYTAIL_PARENT"  # the process ID of the command
+
+
+def family(mark: str) -> set[psutil.Process]:
+    """Return a kernel and all that it started. The mark finds them even after it has died."""
+    found = set()
+    for process in psutil.process_iter():
+        with suppress(psutil.Error, OSError):
+            if process.environ().get(MARK) == mark:
+                found |= {process, *process.children(recursive=True)}
+    return found
+
+
+def terminate(processes: set[psutil.Process]) -> None:
+    """Ask processes to end. Joblib's tracker outlives SIGTERM, and tidies up after its workers."""
+    for process in processes:
+        with suppress(psutil.Error):
+            process.terminate()
 
 
 def end_with(parent: int) -> None:
-    """End this kernel and its workers, which share its process group, once the command has gone."""
-    while os.getppid() == parent:
-        time.sleep(0.2)
-    os.killpg(os.getpid(), signal.SIGTERM)
+    """End this kernel and its workers once the command has gone."""
+    with suppress(psutil.NoSuchProcess):
+        command = psutil.Process(parent)
+        while command.is_running() and command.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    kernel = psutil.Process()
+    # On Windows a launcher is this kernel's parent, and would take it along.
+    terminate(family(os.environ[MARK]) - {kernel, *kernel.parents()})
+    os._exit(1)
 
 
 def note_reads(sources: str, log: str) -> None:
@@ -37,10 +64,9 @@ def note_reads(sources: str, log: str) -> None:
 
 def main() -> None:
     gc.set_threshold(50_000)  # imports and figures make many objects, and few of them are garbage
-    if os.name == "posix":
-        # IPython's own watch on the parent would end the kernel and leave its workers.
-        parent = int(os.environ.pop("JPY_PARENT_PID", os.getppid()))
-        threading.Thread(target=end_with, args=(parent,), daemon=True).start()
+    # IPython's own watch on the parent would end the kernel and leave its workers.
+    os.environ.pop("JPY_PARENT_PID", None)
+    threading.Thread(target=end_with, args=(int(os.environ[PARENT]),), daemon=True).start()
     if log := os.environ.get("HEAVYTAIL_READS"):
         note_reads(os.environ["HEAVYTAIL_SOURCES"], log)
     if copy := os.environ.get("HEAVYTAIL_COPY"):

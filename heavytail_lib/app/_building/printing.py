@@ -21,6 +21,7 @@ from pypdf.generic import ArrayObject, NameObject
 
 from ...study import root
 from .._errors import CommandError
+from .waiting import run_program
 
 _BROWSERS = (
     "chromium",
@@ -76,7 +77,9 @@ def book_pdf(files: Mapping[str, bytes], browser: str, work: Path) -> bytes:
         yaml.safe_load((root() / n).read_bytes()) for n in ("_config.yml", "_toc.yml")
     )
     body, entries = _join(files, contents)
-    with tempfile.TemporaryDirectory(dir=work, prefix="print-") as scratch:
+    with tempfile.TemporaryDirectory(
+        dir=work, prefix="print-", ignore_cleanup_errors=True
+    ) as scratch:
         stage = Path(scratch).resolve()
         styles = {"_print.css": (root() / "book/_print/print.css").read_bytes()}
         for name, content in {**files, **styles}.items():
@@ -171,10 +174,7 @@ def _print(browser: str, stage: Path, document: str) -> PdfReader:
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     places = [f"--user-data-dir={stage / 'profile'}", f"--print-to-pdf={result}", source.as_uri()]
     try:
-        done = subprocess.run(
-            [browser, *_FLAGS.split(), *as_root, *places],
-            capture_output=True, text=True, errors="replace", timeout=_MOST_SECONDS,
-        )  # fmt: skip
+        done = run_program([browser, *_FLAGS.split(), *as_root, *places], _MOST_SECONDS)
     except subprocess.TimeoutExpired:
         raise CommandError(f"{browser} had not printed the book after {_MOST_SECONDS} s") from None
     if not result.is_file():

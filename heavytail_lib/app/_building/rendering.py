@@ -1,8 +1,8 @@
 """Turning executed notebooks and prose into HTML with Jupyter Book."""
 
 import copy
+import os
 import re
-import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
@@ -18,6 +18,7 @@ from .._errors import CommandError
 from .._publishing import read_tree
 from .outside_links import labels_of, name_references, unlink
 from .readable_notebooks import as_script, readable, with_markers
+from .waiting import run_program
 
 _JUPYTER_BOOK = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
 _REPOSITORY = re.compile(
@@ -71,16 +72,16 @@ def render(
         n: nbformat.reads(c.decode(), 4) for n, c in sources.items() if n.endswith(".ipynb")
     }
     marked = {name: nbformat.writes(with_markers(n)).encode() for name, n in notebooks.items()}
-    with tempfile.TemporaryDirectory(dir=work, prefix="render-") as scratch:
+    with tempfile.TemporaryDirectory(
+        dir=work, prefix="render-", ignore_cleanup_errors=True
+    ) as scratch:
         stage = Path(scratch).resolve()
         for name, content in {**sources, **marked}.items():
             (stage / name).parent.mkdir(parents=True, exist_ok=True)
             (stage / name).write_bytes(content)
         command = [*_JUPYTER_BOOK, "build", ".", "-q", "-W", "--keep-going"]
-        done = subprocess.run(
-            command, cwd=stage, env=environment, capture_output=True, text=True, errors="replace"
-        )
-        log = re.sub(r"\x1b\[[0-9;]*m", "", done.stderr).replace(f"{stage}/", "")
+        done = run_program(command, cwd=stage, env=environment)
+        log = re.sub(r"\x1b\[[0-9;]*m", "", done.stderr).replace(f"{stage}{os.sep}", "")
         warnings = [line for line in log.splitlines() if re.search("WARNING|ERROR|CRITICAL", line)]
         html = stage / "_build" / "html"
         if not (html / "searchindex.js").exists() or (done.returncode and not warnings):

@@ -4,7 +4,7 @@ import hashlib
 import json
 import time
 from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import filelock
@@ -19,6 +19,7 @@ from .notebook_pairs import read_page
 from .page_cache import StoredPage
 from .printing import book_pdf, find_browser
 from .rendering import book_sources, launch_settings, render
+from .waiting import as_finished
 
 CACHE = "heavytail-cache"
 PDF = "book.pdf"
@@ -124,7 +125,7 @@ class _Build:
 
         with ThreadPoolExecutor(at_once) as pool:
             try:
-                for future in as_completed([pool.submit(run_page, page) for page in stale]):
+                for future in as_finished([pool.submit(run_page, page) for page in stale]):
                     self.report(*future.result())
             except BaseException:
                 pool.shutdown(wait=False, cancel_futures=True)

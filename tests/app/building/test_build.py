@@ -12,7 +12,7 @@ import time
 import pandas as pd
 import psutil
 import pytest
-from processes import heed_interrupts, survivors
+from processes import interrupted_by, survivors
 
 from heavytail_lib.app._building import whole_book
 from heavytail_lib.app._building.dependencies import fingerprint
@@ -207,12 +207,11 @@ def test_publishing_removes_only_its_own_stale_files(tmp_path):
     }
 
 
-@pytest.mark.skipif(os.name != "posix", reason="sends signals")
 @pytest.mark.parametrize(
-    "command, sent",
-    [(["build"], "SIGINT"), (["run", "toy/b"], "SIGINT"), (["run", "toy/b"], "SIGKILL")],
+    "command, killed",
+    [(["build"], False), (["run", "toy/b"], False), (["run", "toy/b"], True)],
 )
-def test_a_stopped_command_leaves_no_worker_and_no_traceback(book, command, sent):
+def test_a_stopped_command_leaves_no_worker_and_no_traceback(book, command, killed):
     flag = book / "working"
     study = (
         "import time\nfrom heavytail_lib.study import simulate\n"
@@ -221,20 +220,22 @@ def test_a_stopped_command_leaves_no_worker_and_no_traceback(book, command, sent
     )
     edit(book, "b", "page.finish()", study)
     process = psutil.Popen(
-        [*COMMAND, *command, "--jobs", "2"],
+        [*interrupted_by(book / "stop"), *command, "--jobs", "2"],
         stderr=subprocess.PIPE,
         text=True,
         env=os.environ | {"TMPDIR": str(book)},
-        preexec_fn=heed_interrupts,
     )
     while not flag.exists():
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.1)
     family = process.children(recursive=True)
     assert len(family) >= 3
-    process.send_signal(getattr(signal, sent))
+    if killed:
+        process.kill()
+    else:
+        (book / "stop").touch()
     said = process.communicate(timeout=60)[1]
-    if sent == "SIGINT":
+    if not killed:
         assert (process.returncode, said) == (
             130,
             "heavytail: interrupted; repeat the command to resume\n",

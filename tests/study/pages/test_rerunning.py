@@ -1,11 +1,12 @@
 """Running a page again: the command that it shows, and the check of a run with fewer cells."""
 
 import shlex
+from types import SimpleNamespace
 
 import pytest
 
 from heavytail_lib.study import Page
-from heavytail_lib.study._pages import reference_runs
+from heavytail_lib.study._pages import reference_runs, shell_words
 from heavytail_lib.study._pages.book_sources import page_names, page_path
 from heavytail_lib.study._pages.parameters import Parameter, parameters_of
 from heavytail_lib.study._pages.shell_words import shell_word
@@ -34,7 +35,8 @@ def test_a_value_is_quoted_for_every_shell_and_reads_back(value):
 
 
 @pytest.mark.parametrize("text", ["$HOME", 'say "a"', "a`b", "folder\\", "100%!"])
-def test_text_that_a_shell_would_act_on_stays_text(text):
+def test_text_that_a_shell_would_act_on_stays_text(text, monkeypatch):
+    monkeypatch.setattr(shell_words, "os", SimpleNamespace(name="posix"))
     assert shell_word(text) == shlex.quote(text)
 
 
