@@ -114,7 +114,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_class(coursework)
 
     grade = command("grade", _grade, "Mark handed-in notebooks. This runs the students' code.")
-    grade.add_argument("folder", type=Path, metavar="DIR", help="has a folder for each ID")
+    grade.add_argument("folder", type=Path, metavar="DIR", help="a folder or a zip of the work")
     grade.add_argument(
         "--out",
         type=Path,
@@ -127,7 +127,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     grade.add_argument("--jobs", type=_count, metavar="N", help="cores to use (default: all)")
     grade.add_argument(
-        "--roster", type=Path, metavar="FILE", help="a class list, so that no folder is missed"
+        "--roster", type=Path, metavar="FILE", help="a class list, so that no student is missed"
     )
     _add_class(grade)
 

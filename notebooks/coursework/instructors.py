@@ -116,22 +116,23 @@ page = Page("coursework/instructors", globals())
 # marks among them. Use a container, or an account that holds nothing else.
 # ```
 #
-# Put what each student hands in under a folder named by their ID, and run:
+# Download the class's work from Canvas or Moodle, and name the zip archive or its unpacked folder:
 #
 # ```bash
-# heavytail grade handed_in --roster class.csv --out marks.csv
+# heavytail grade submissions.zip --roster class.csv --out marks.csv
 # ```
 #
 # Each notebook is run again by [nbgrader](https://nbgrader.readthedocs.io), in a temporary folder, with the set's own
 # data and checks put back. What was handed in is never changed. The class list is optional: with it, a student who
-# has no folder still gets a row.
+# handed in nothing still gets a row.
 #
 # | You get | What it holds |
 # |---|---|
-# | `marks.csv` | A row for each student and set, with `marks`, `out_of` and a `status` |
+# | `marks.csv` | A row for each student and set, with `marks`, `out_of`, a `status`, a `note`, and the `file` that was marked |
 # | `marks/feedback/<id>.html` | That student's marks, hints, errors and your comments. It shows no solution |
 # | `marks/written/<set>.html` | The written answers by question, with their figures, beside the model answer and a rubric |
-# | `marks/written.csv` | The sheet on which you enter marks and comments for those answers |
+# | `marks/written.csv` | The sheet on which you enter marks and comments for those answers. Columns that you add are kept |
+# | `marks/left_over.csv` | Each file that was not used, with the reason, if there is any |
 #
 # Read the answers, fill in the sheet, and run the same command again. It adds your marks, and runs only the notebooks
 # that have changed or did not finish. The column `to_mark` counts the answers that still wait for you. If an answer
@@ -144,8 +145,28 @@ page = Page("coursework/instructors", globals())
 # | `marked` | It ran to its end | As earned |
 # | `errors` | It ran to its end, but a cell raised an error | As earned |
 # | `timed out`, `crashed` | It passed `--timeout`, or its kernel died | The checks before that point, and the written answers |
-# | `missing`, `unreadable` | There is no such file, or it is no handout | None |
-# | `wrong ID`, `wrong set` | It is another student's copy, or another set | None; it is not run |
+# | `several copies` | The student handed in different versions | Those of the best |
+# | `shared ID` | Two people handed in notebooks with this ID | Those of the best, which may be the other person's |
+# | `missing`, `unreadable` | There is no such notebook, or it is damaged or no handout | None |
+# | `wrong ID`, `wrong set` | Its ID was edited or is not its folder's, or it is another set | None; it is not run |
+#
+# ### Whose work it is
+#
+# **A notebook belongs to the ID inside it, unless it lies in a folder named by an ID.** Its set is read from its code
+# too. So a file may have any name, and may lie in a subfolder or in the student's own zip archive. You can also sort the work
+# yourself, into `handed_in/<id>/`, and run `heavytail grade handed_in`.
+#
+# | Handed in | What happens |
+# |---|---|
+# | The blank handout beside the finished one | The finished one is marked, and the note names the other |
+# | Several versions | The one whose checks earn most counts. Of equals, it is the one with most answers, and then the last by name. To choose another, remove the rest |
+# | A notebook with no ID | It is left over, unless the same person's other notebooks have one. Put it in a folder named by the ID |
+# | An edited ID | `wrong ID`, and the note gives both. If the student only mistyped it, mend the line `student = ...` and grade again |
+# | An ID that is not on the class list | It gets a row, and the note says so |
+# | A module or a data file | It is copied to where that student's notebook runs, if it lies in or under the notebook's folder, or came in the same upload |
+# | A PDF, a web page or a script in place of the notebook | `missing`, and the file is named |
+# | An answer typed in a new cell, or cells whose labels an editor dropped | It counts, and the note says so. Given cells are known by their text, and an answer by the function or variable that it defines |
+# | A change to a given cell or a check | Added imports are kept, and nothing else |
 #
 # ### What a check can tell
 #

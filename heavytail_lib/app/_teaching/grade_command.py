@@ -1,33 +1,39 @@
-"""The ``grade`` command: from a folder of handed-in notebooks to marks and feedback."""
+"""The ``grade`` command: from handed-in notebooks to marks and feedback."""
 
 import hashlib
 import json
 import os
 import sys
-import unicodedata
+import tempfile
 from collections.abc import Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
 import filelock
+from nbformat import NotebookNode
 
 from ...study import write_whole
-from .._building import library_state
+from .._building import as_finished, library_state
 from .._errors import CommandError
 from .._publishing import is_ours, publish, refuse_foreign
+from .._spreadsheets import as_csv
+from .archives import is_hidden, list_files
+from .choosing import best_copy
+from .handed_in import HandedIn, Upload
 from .handouts import addressed
 from .mark_sheets import Marked, WrittenSheet, as_sheet
 from .marking_pages import feedback_page, formula_scripts, written_page
 from .results import Result, questions_of, result_of
 from .set_files import read_set, set_sources
 from .student_kernels import StudentKernels
-from .submissions import Unmarkable, find_notebook, near_names, read_submission, restored
+from .submissions import Submission, Unmarkable, read_submission, restored
 
 _WARNING = "Marking runs the students' code, with all the rights of your account."
 _CACHE = "heavytail-cache"
-_LARGEST_COMPANION = 10**7  # bytes of a file that is copied to where the notebook runs
+_LEFT_OVER = "left_over.csv"
+_MOST_SHOWN = 20  # files left over; the table has them all
 _MOST_KERNELS = 8  # at once; each holds a few hundred megabytes
 
 
@@ -41,23 +47,51 @@ def grade(
     chosen: Sequence[str] = (),
     roster: Sequence[str] = (),
 ) -> list[Path]:
-    """Mark the notebooks under ``folder/<id>/``, and return where the results are."""
+    """Mark the notebooks in a folder or a zip archive, and return where the results are."""
     if out.suffix.lower() != ".csv" or out.is_dir():
         raise CommandError(f"--out must name a .csv file, such as marks.csv, and not {out}")
+    with tempfile.TemporaryDirectory(prefix="heavytail-", ignore_cleanup_errors=True) as scratch:
+        work = _gather(folder, out, Path(scratch), source, roster)
+        found = {upload.stem for upload in work.uploads if upload.student}
+        sets = [
+            _Set(path, private=source is not None)
+            for path in set_sources(source, chosen)
+            if chosen or path.stem in found
+        ]
+        if not sets or not work.students:
+            _report(work.left_over([]))
+            raise CommandError(
+                f"there is no problem set with a student's ID in {folder}. "
+                "For sets of your own, add --source"
+            )
+        return _mark(work, sets, out, roster, jobs, seconds)
+
+
+def _gather(
+    folder: Path, out: Path, scratch: Path, source: Path | None, roster: Sequence[str]
+) -> HandedIn:
+    beside = out.with_suffix("").resolve()
+    tops = [p for p in folder.iterdir() if p.is_dir()] if folder.is_dir() else []
+    # A folder with a cache holds the results of a marking.
+    results = [place for place in tops if (place / _CACHE).is_dir()]
+    tables = [place.with_name(f"{place.name}.csv") for place in results]
+    skipped = {path.resolve() for path in [*results, *tables, out, source or out]}
+    tops = [p for p in tops if not is_hidden(p.name) and p.resolve() not in skipped]
+    if beside == folder.resolve() or {beside, *beside.parents} & {p.resolve() for p in tops}:
+        raise CommandError(f"the results would go to {beside}, among the work; change --out")
+    files = list_files(folder, scratch, skipped)
+    return HandedIn(files, [place.name for place in tops], roster, set_sources(source))
+
+
+def _mark(
+    work: HandedIn,
+    sets: Sequence["_Set"],
+    out: Path,
+    roster: Sequence[str],
+    jobs: int,
+    seconds: float,
+) -> list[Path]:
     beside = out.with_suffix("")
-    students = _student_folders(folder, beside, roster)
-    sets = [
-        _Set(path, private=source is not None)
-        for path in set_sources(source, chosen)
-        if chosen or any(near_names(place, path.stem) for place in students.values())
-    ]
-    if not sets:
-        raise CommandError(
-            f"there is no problem set in the folders under {folder}; each student needs "
-            f"{folder / 'ID' / 'NAME.ipynb'}, named as it was handed out. "
-            "For sets of your own, add --source"
-        )
-    _report_strangers(students, [path.stem for path in set_sources(source)], roster)
     table = os.path.relpath(out.parent.resolve() / out.name, beside.resolve())
     if out.exists() and not beside.is_dir():
         refuse_foreign(out.parent, [out.name])
@@ -71,39 +105,23 @@ def grade(
                 )
             WrittenSheet(beside / "written.csv")  # a slip in it stops us before the long part
             print(_WARNING, flush=True)
-            results = _Marker(beside.resolve() / _CACHE, seconds).mark_all(students, sets, jobs)
-            _write(beside, table, students, sets, results)
+            marker = _Marker(beside.resolve() / _CACHE, seconds, work)
+            results = marker.mark_all(sets, jobs)
+            for student in [s for s in work.students if roster and s not in roster]:
+                print(f"heavytail: {student!r} is not on the class list", file=sys.stderr)
+                for each in sets:
+                    results[student, each.stem].remarks.append("The ID is not on the class list")
+            _write(beside, table, work.students, sets, results, work.left_over(marker.marked))
     except filelock.Timeout:
         raise CommandError(f"another marking is writing to {out}; wait, or use --out") from None
     return [out, beside / "feedback", beside / "written", beside / "written.csv"]
 
 
-def _student_folders(folder: Path, beside: Path, roster: Sequence[str]) -> dict[str, Path]:
-    if not folder.is_dir():
-        raise CommandError(f"there is no folder {folder}")
-    students: dict[str, Path] = {}
-    for place in sorted(folder.iterdir()):
-        # A folder with a cache holds the results of a marking.
-        if not place.is_dir() or place.name.startswith((".", "__")) or (place / _CACHE).is_dir():
-            continue
-        student = unicodedata.normalize("NFC", place.name).strip() or place.name
-        if students.setdefault(student, place) != place:
-            raise CommandError(f"{place} and {students[student]} are both for {student!r}")
-    inside = {beside.resolve(), *beside.resolve().parents}
-    if beside.resolve() == folder.resolve() or inside & {p.resolve() for p in students.values()}:
-        raise CommandError(f"the results would go to {beside}, among the work; change --out")
-    return {student: folder / student for student in roster} | students
-
-
-def _report_strangers(
-    students: Mapping[str, Path], stems: Sequence[str], roster: Sequence[str]
-) -> None:
-    for student, place in students.items():
-        if roster and student not in roster:
-            print(f"heavytail: {student!r} is not on the class list", file=sys.stderr)
-        known = {path for stem in stems for path in near_names(place, stem)}
-        for path in sorted(set(place.glob("[!.]*.ipynb")) - known):
-            print(f"heavytail: {str(path)!r} has no set's name, and is not marked", file=sys.stderr)
+def _report(left: Sequence[tuple[str, str, str]]) -> None:
+    for name, _, reason in left[:_MOST_SHOWN]:
+        print(f"heavytail: left over: {name!r} {reason}", file=sys.stderr)
+    if len(left) > _MOST_SHOWN:
+        print(f"heavytail: left over: {len(left) - _MOST_SHOWN} more", file=sys.stderr)
 
 
 class _Set:
@@ -117,22 +135,20 @@ class _Set:
 class _Marker:
     """Runs each notebook, unless it has run to its end before with nothing changed."""
 
-    def __init__(self, cache: Path, seconds: float) -> None:
+    def __init__(self, cache: Path, seconds: float, work: HandedIn) -> None:
         self.cache, self.seconds, self.kernels = cache, seconds, StudentKernels(cache)
-        self.library = library_state()
+        self.library, self.work, self.marked = library_state(), work, set[Upload]()
 
-    def mark_all(
-        self, students: Mapping[str, Path], sets: Sequence[_Set], jobs: int
-    ) -> dict[tuple[str, str], Result]:
+    def mark_all(self, sets: Sequence[_Set], jobs: int) -> dict[tuple[str, str], Result]:
         results: dict[tuple[str, str], Result] = {}
         with ThreadPoolExecutor(min(jobs, _MOST_KERNELS)) as pool:
             try:
                 tasks = {
-                    pool.submit(self.mark, student, place, each): (student, each)
+                    pool.submit(self.mark, student, each): (student, each)
                     for each in sets
-                    for student, place in students.items()
+                    for student in self.work.students
                 }
-                for task in as_completed(tasks):
+                for task in as_finished(tasks):
                     student, each = tasks[task]
                     results[student, each.stem] = result = task.result()
                     most = sum(check.out_of for check in each.questions.checks)
@@ -147,21 +163,30 @@ class _Marker:
                 raise
         return results
 
-    def mark(self, student: str, place: Path, each: _Set) -> Result:
-        key = addressed(each.key, student)
-        try:
-            path = find_notebook(place, each.stem)
-            work = read_submission(path, student, key)
-        except Unmarkable as reason:
-            return Result(reason.args[0], [reason.args[1]])
-        if path.stem != each.stem:
-            work.notes.append(f"It was handed in as {path.name}")
-        files = _companions(place)
+    def mark(self, student: str, each: _Set) -> Result:
+        key, blank = addressed(each.key, student), addressed(each.blank, student)
+
+        def read(upload: Upload) -> Submission:
+            if not upload.notebook:
+                raise Unmarkable("unreadable", upload.fault)
+            return read_submission(upload.notebook, key, blank, each.questions.problem_of)
+
+        def run(upload: Upload, work: Submission) -> Result:
+            files = {name: file.path for name, file in sorted(upload.companions.items())}
+            return self.run(work, files, key, each)
+
+        best, result = best_copy(self.work, student, each.stem, read, run)
+        self.marked.update([best] if best else [])
+        return result
+
+    def run(
+        self, work: Submission, files: Mapping[str, Path], key: NotebookNode, each: _Set
+    ) -> Result:
         digest = hashlib.sha256(
             json.dumps([self.library, self.seconds, key, asdict(work)]).encode()
         )
-        for file in files:
-            digest.update(os.fsencode(file.name) + hashlib.sha256(file.read_bytes()).digest())
+        for name, file in files.items():
+            digest.update(os.fsencode(name) + hashlib.sha256(file.read_bytes()).digest())
         stored = self.cache / "results" / f"{digest.hexdigest()[:32]}.json"
         with suppress(OSError, ValueError, TypeError):
             return Result(**json.loads(stored.read_bytes()))
@@ -173,25 +198,13 @@ class _Marker:
         return result
 
 
-def _companions(place: Path) -> list[Path]:
-    """Return the files handed in with the notebooks, such as a module that they import."""
-    return [
-        path
-        for path in sorted(place.glob("[!.]*"))
-        if path.is_file()
-        and not path.is_symlink()
-        and path.suffix != ".ipynb"
-        and path.stat().st_size <= _LARGEST_COMPANION
-        and os.access(path, os.R_OK)
-    ]
-
-
 def _write(
     beside: Path,
     table: str,
-    students: Mapping[str, Path],
+    students: Sequence[str],
     sets: Sequence[_Set],
     results: Mapping[tuple[str, str], Result],
+    left: Sequence[tuple[str, str, str]],
 ) -> None:
     sheet = WrittenSheet(beside / "written.csv")  # read anew: it may have been edited meanwhile
     marked = []
@@ -213,8 +226,13 @@ def _write(
         files[f"feedback/{student}.html"] = feedback_page(student, own)
     rows = [copy.row() for copy in marked]
     files[table] = as_sheet(list(rows[0]), rows)
+    if left:
+        files[_LEFT_OVER] = as_csv([("file", "student", "reason"), *left])
     sheet.save()
     publish(beside, files)
-    troubled = sum(copy.result.status != "marked" for copy in marked)
+    _report(left)
+    troubled = sum(copy.result.status != "marked" or bool(copy.result.remarks) for copy in marked)
     waiting = sum(mark.marks is None for copy in marked for mark in copy.written.values())
     print(f"Rows that need a look: {troubled}. Written answers still to mark: {waiting}.")
+    if left:
+        print(f"Files left over: {len(left)}. They are listed in {beside / _LEFT_OVER}.")

@@ -1,19 +1,24 @@
 """The two tables: the marks, and the sheet on which an instructor marks the written answers."""
 
+import codecs
+import csv
 import hashlib
+import io
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...study import write_whole
 from .._errors import CommandError
-from .._reading import read_texts
+from .._reading import name_key, read_texts
 from .._spreadsheets import FORMULA_STARTS, as_csv
 from .results import Question, Questions, Result
 
 _SHEET = ("key", "student", "question", "marks", "out_of", "comment", "version", "answer")
 _MOST_ANSWER = 300  # characters; the pages have the whole of it
+_MOST_NOTES = 5
 
 Row = dict[str, str]
 
@@ -39,14 +44,16 @@ class WrittenSheet:
 
     def __init__(self, path: Path) -> None:
         self.path, self.rows, self.altered = path, dict[str, Row](), False
+        self.headings = dict(zip(_SHEET, _SHEET, strict=True))
         if not path.exists():
             return
         try:
-            numbers, columns = read_texts(path, _SHEET)
-        except ValueError as error:
+            self.headings = _headings(path) | self.headings
+            numbers, columns = read_texts(path, sorted(self.headings, key="key".__ne__))
+        except (ValueError, csv.Error) as error:
             raise CommandError(f"{path}: {error}; mend it, or move it away") from None
         for number, cells in zip(numbers, zip(*columns.values(), strict=True), strict=True):
-            row = dict(zip(_SHEET, cells, strict=True))
+            row = dict(zip(columns, cells, strict=True))
             if row["key"] in self.rows or row["key"].count("/") != 2:
                 raise CommandError(f"{path}, row {number}: the key is changed or repeated")
             self._entered(row, _number(row["out_of"]), f"row {number}")
@@ -65,7 +72,7 @@ class WrittenSheet:
     def mark(self, student: str, stem: str, question: Question, answer: str) -> WrittenMark:
         """Return what was entered for an answer, and see that the sheet has a row for it."""
         key = f"{stem}/{question.name}/{student}"
-        old = self.rows.get(key, dict.fromkeys(_SHEET, ""))
+        old = self.rows.get(key, dict.fromkeys(self.headings, ""))
         marks, version = self._entered(old, question.out_of, key), _version(answer)
         changed = marks is not None and old["version"] not in ("", version)
         new = old | {
@@ -92,7 +99,28 @@ class WrittenSheet:
             before = self.path.read_bytes()
             name = f"written-{hashlib.sha256(before).hexdigest()[:8]}.csv"
             write_whole(self.path.parent / "earlier" / name, before)
-        write_whole(self.path, as_sheet(_SHEET, (self.rows[key] for key in sorted(self.rows))))
+        rows = ([_entry(self.rows[key][n]) for n in self.headings] for key in sorted(self.rows))
+        write_whole(self.path, as_csv([self.headings.values(), *rows], ".15g"))
+
+
+def _headings(path: Path) -> dict[str, str]:
+    """Return the sheet's headings in order: ours by their names, and added ones by position."""
+    content = path.read_bytes()
+    try:
+        text = content.decode("utf-16" if content.startswith(codecs.BOM_UTF16) else "utf-8-sig")
+    except UnicodeError:
+        text = content.decode("cp1252", "replace")
+    ours = {name_key(name): name for name in _SHEET}
+    for delimiter in ",;\t":
+        for row in csv.reader(io.StringIO(text, newline=None), delimiter=delimiter):
+            if "key" in map(name_key, row):
+                return {ours.get(name_key(n), f"{j:04}"): n for j, n in enumerate(row, 1)}
+    return {}
+
+
+def _entry(text: str) -> str | float:
+    """Keep a negative number a number: as text, it would be guarded like a formula."""
+    return float(text) if re.fullmatch(r"-\d+(\.\d+)?", text) else text
 
 
 def _number(text: str) -> float:
@@ -133,5 +161,6 @@ class Marked:
             "written": written,
             "written_out_of": written_out_of,
             "to_mark": sum(mark.marks is None for mark in self.written.values()),
-            "note": ". ".join([*self.result.notes[:3], *changed]),
+            "note": ". ".join([*self.result.remarks, *self.result.notes[:_MOST_NOTES], *changed]),
+            "file": self.result.file,
         }

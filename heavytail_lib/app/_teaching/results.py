@@ -47,6 +47,8 @@ class Result:
     answers: dict[str, str] = field(default_factory=dict)
     printed: dict[str, str] = field(default_factory=dict)
     figures: dict[str, list[str]] = field(default_factory=dict)
+    file: str = ""
+    remarks: list[str] = field(default_factory=list)  # for the instructor: they may name others
 
 
 def questions_of(key: NotebookNode) -> Questions:

@@ -35,7 +35,7 @@ def read_roster(
         first = first_rows.setdefault(student.casefold(), row)
         if first != row:
             faults.append(f"row {row}: {student!r} is a duplicate of the ID in row {first}")
-        elif reason := _why_unsafe(student):
+        elif reason := why_unsafe(student):
             faults.append(f"row {row}: {student!r} cannot name a folder, as it {reason}")
     if faults:
         more = [f"and {len(faults) - _MOST_SHOWN} more"] if len(faults) > _MOST_SHOWN else []
@@ -64,7 +64,7 @@ def _id_column(
         raise CommandError(f"{file}: {error}{remedy}") from None
 
 
-def _why_unsafe(student: str) -> str | None:
+def why_unsafe(student: str) -> str | None:
     if any(unicodedata.category(letter).startswith("C") for letter in student):
         return "has an invisible character"
     if len(student.encode()) > _LONGEST:

@@ -4,7 +4,7 @@ import logging
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from threading import Event, Timer
@@ -14,9 +14,8 @@ import psutil
 from nbformat import NotebookNode
 from nbgrader.preprocessors import Execute
 
-from .._building import Executor, end_kernel, short_folder
+from .._building import Executor, end_kernel, family, short_folder
 
-_MARK = "HEAVYTAIL_MARKING"  # inherited by every process that a notebook starts
 _MOST_OUTPUT = 3_000_000  # characters kept of one cell, which leaves room for several figures
 _SILENT = logging.Logger("marking", logging.CRITICAL + 1)
 
@@ -39,7 +38,7 @@ class _Execute(Execute):
 class StudentKernels(Executor):
     """Runs each notebook in a kernel and a temporary folder of its own."""
 
-    def run(self, notebook: NotebookNode, files: Iterable[Path], seconds: float) -> str | None:
+    def run(self, notebook: NotebookNode, files: Mapping[str, Path], seconds: float) -> str | None:
         """Execute a notebook in place, beside copies of ``files``. Say why, if it ended early."""
         self._prepare()
         started: list[subprocess.Popen[bytes]] = []
@@ -49,7 +48,7 @@ class StudentKernels(Executor):
             for kernel in started:
                 if kernel.poll() is None:  # a death may go unnoticed for a second or more
                     late.set()
-                end_kernel(kernel)
+                end_kernel(kernel, Path(scratch))
 
         clock = Timer(seconds, give_up)
 
@@ -60,9 +59,8 @@ class StudentKernels(Executor):
         with tempfile.TemporaryDirectory(
             prefix="heavytail-", dir=short_folder(), ignore_cleanup_errors=True
         ) as scratch:
-            for path in files:
-                shutil.copyfile(path, Path(scratch, path.name))
-            environment = self.environment() | {"NBGRADER_EXECUTION": "autograde", _MARK: scratch}
+            _copy(files, Path(scratch).resolve())
+            environment = self.environment() | {"NBGRADER_EXECUTION": "autograde"}
             environment["IPYTHONDIR"] = str(Path(scratch, ".ipython"))
             execute = _Execute(
                 kernel_manager_class=self._manager(Path(scratch), environment, started),
@@ -84,15 +82,22 @@ class StudentKernels(Executor):
             finally:
                 clock.cancel()
                 for kernel in started:
-                    self._kernels.discard(kernel)
-                    end_kernel(kernel)
+                    self._kernels.pop(kernel, None)
+                    end_kernel(kernel, Path(scratch))
                 _end_strays(scratch)
         return None
 
 
+def _copy(files: Mapping[str, Path], folder: Path) -> None:
+    for name, path in files.items():
+        with suppress(OSError):  # a name that this system cannot hold must not stop the class
+            if folder in (target := (folder / name).resolve()).parents:
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(path, target)
+
+
 def _end_strays(mark: str) -> None:
-    """End what a notebook started outside its kernel's process group, or deaf to its signal."""
-    for process in psutil.process_iter():
-        with suppress(psutil.Error, OSError):
-            if process.environ().get(_MARK) == mark:
-                process.kill()
+    """End what a notebook started, and would not end when it was asked to."""
+    for process in family(mark):
+        with suppress(psutil.Error):
+            process.kill()

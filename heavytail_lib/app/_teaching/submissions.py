@@ -3,6 +3,8 @@
 import ast
 import json
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,7 @@ from nbformat import NotebookNode
 from nbgrader.utils import is_grade, is_solution
 
 from ...study import as_student
+from .cell_matching import Cell, added_imports, defined, labelled, lines_of, placed
 from .handouts import YOUR_ANSWER
 
 _GIVEN_STATE = "__import__('importlib').import_module('heavytail_lib.study._given_state')"
@@ -19,7 +22,17 @@ _ID_LINE = re.compile(r"^student *=.*", re.M)
 
 
 class Unmarkable(Exception):
-    """A notebook that is not run. The arguments are its status and a note."""
+    """A notebook that is not run. The arguments are its status, and what to say after its name."""
+
+
+@dataclass
+class Notebook:
+    """A notebook as it was handed in."""
+
+    cells: list[Cell]
+    stamp: dict[str, Any]  # what ``coursework`` noted in its metadata
+    ids: list[str]  # that of its code, then that of its stamp if it is another
+    sets: set[str]
 
 
 @dataclass
@@ -28,95 +41,103 @@ class Submission:
 
     code: dict[str, list[str]] = field(default_factory=dict)
     words: dict[str, list[str]] = field(default_factory=dict)
+    imports: dict[str, list[str]] = field(default_factory=dict)  # added to given cells and checks
+    empty: list[str] = field(default_factory=list)  # answer cells that are gone or untouched
+    answered: int = 0  # places with something of the student's own
     notes: list[str] = field(default_factory=list)
 
     def written(self, name: str) -> str:
         return "\n\n".join(self.words.get(name, [])).replace(YOUR_ANSWER, "").strip()
 
 
-def find_notebook(folder: Path, stem: str) -> Path:
-    """Return a set's notebook, also if a download or an upload has added to its name."""
-    if (exact := folder / f"{stem}.ipynb").exists():
-        return exact
-    near = near_names(folder, stem)
-    if len(near) == 1:
-        return near[0]
-    names = ", ".join(path.name for path in near)
-    raise Unmarkable(
-        "missing", f"There is no {exact.name}" + (f"; rename one of {names}" if near else "")
-    )
-
-
-def near_names(folder: Path, stem: str) -> list[Path]:
-    whole = re.compile(rf"(?<![^\W_]){re.escape(stem)}(?![^\W_])", re.I)
-    return sorted(path for path in folder.glob("[!.]*.ipynb") if whole.search(path.stem))
-
-
-def read_submission(path: Path, student: str, key: NotebookNode) -> Submission:
-    """Return the answers in a notebook, or refuse one that is not this student's own copy."""
+def read_notebook(path: Path) -> Notebook:
     try:
-        if not path.is_file():
-            raise ValueError("it is not a file")
         notebook = json.loads(path.read_bytes())
-        stamp = dict(notebook["metadata"].get("heavytail", {}))
-        cells = [(_name(cell), cell["cell_type"], _text(cell)) for cell in notebook["cells"]]
+        stamp = dict(notebook.get("metadata", {}).get("heavytail", {}))
+        cells = [Cell(_name(cell), cell["cell_type"], _text(cell)) for cell in notebook["cells"]]
     except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-        raise Unmarkable("unreadable", f"{path.name} is not a notebook: {error}") from None
-    for owner in [stamp.get("student", student), *_assigned_ids(cells)]:
-        if not _same_student(owner, student):
-            raise Unmarkable("wrong ID", f"The notebook has the ID {owner!r}, of another student")
-    if stamp and stamp.get("private") != key.metadata.heavytail.get("private"):
-        where = "a private folder; name it with" if stamp.get("private") else "the book; leave out"
-        raise Unmarkable("wrong set", f"The set was handed out from {where} --source")
-    own = {cell.id: cell for cell in key.cells}
-    if not any(name in own and is_solution(own[name]) for name, _, _ in cells):
-        raise Unmarkable("unreadable", f"{path.name} has none of the handout's answer cells")
-    if _set_names(cells) and _set_names(cells).isdisjoint(
-        expected := _set_names([(c.id, c.cell_type, c.source) for c in key.cells])
-    ):
-        raise Unmarkable("wrong set", f"{path.name} is not a copy of {', '.join(expected)}")
+        raise Unmarkable("unreadable", f"is not a notebook: {error}") from None
+    code = "\n".join(cell.text for cell in cells if cell.kind == "code")
+    ids = []
+    for given in (_assigned_id(code), stamp.get("student")):
+        with suppress(ValueError):
+            ids.append(as_student(str(given) if isinstance(given, int | str) else ""))
+    return Notebook(cells, stamp, list(dict.fromkeys(ids)), set_names(code))
 
-    work, place = Submission(), key.cells[0].id
-    if stamp.get("solutions"):
-        work.notes.append("It was made from the key, with --solutions")
-    for name, kind, text in cells:
-        place = name if name in own else place
-        if name not in own or is_solution(own[name]):
+
+def read_submission(
+    notebook: Notebook, key: NotebookNode, blank: NotebookNode, problem_of: Mapping[str, str]
+) -> Submission:
+    """Return the answers in a notebook, or refuse one that is not this student's own copy."""
+    _require_copy(notebook, key)
+    cells, own = labelled(notebook.cells, blank), {cell.id: cell for cell in blank.cells}
+    if not any(cell.label for cell in cells):
+        raise Unmarkable("unreadable", "has none of the handout's cells")
+    stubs = {name: c.source for name, c in own.items() if is_solution(c) and c.cell_type == "code"}
+    untouched = [set(), lines_of(YOUR_ANSWER), *map(lines_of, stubs.values())]
+    filled = {cell.label for cell in cells if lines_of(cell.text) not in untouched}
+    empty = {name: stub for name, stub in stubs.items() if name not in filled}
+    work, moved, dropped = Submission(empty=list(empty)), [], set()
+    for (name, kind, text), place in zip(
+        cells, placed(cells, blank, empty, problem_of), strict=True
+    ):
+        if name and not is_solution(own[name]):
+            if kind == "code":
+                given = next(cell.source for cell in key.cells if cell.id == name)
+                work.imports.setdefault(name, []).extend(added_imports(text, given))
+                dropped |= defined(text, imports=False) - defined(given)
+        elif lines_of(text) not in untouched:
             # Words are words even in a code cell, if that cell is a written answer.
-            is_code = kind == "code" and (name not in own or own[name].cell_type == "code")
+            is_code = kind == "code" and (not name or name in stubs)
             (work.code if is_code else work.words).setdefault(place, []).append(text)
+            moved += [problem_of[place]] if is_code and place in empty and defined(text) else []
+    work.answered = len(work.code) + len(work.words)
+    if notebook.stamp.get("solutions") or any("BEGIN SOLUTION" in cell.text for cell in cells):
+        work.notes.append("It was made from the key, with --solutions")
+    if moved:
+        titles = (title.partition(":")[0] for title in dict.fromkeys(moved))
+        work.notes.append(f"New cells were taken as the answers in {', '.join(titles)}")
+    if dropped:
+        names = ", ".join(sorted(dropped))
+        work.notes.append(f"A given cell keeps only added imports, so it lost {names}")
     return work
 
 
+def _require_copy(notebook: Notebook, key: NotebookNode) -> None:
+    if len(notebook.ids) > 1:
+        now, then = notebook.ids
+        raise Unmarkable("wrong ID", f"was handed out to {then!r}, but its code says {now!r}")
+    if notebook.ids not in ([], [key.metadata.heavytail.student]):
+        raise Unmarkable("wrong ID", f"has the ID {notebook.ids[0]!r}, of another student")
+    if (stamp := notebook.stamp) and stamp.get("private") != key.metadata.heavytail.get("private"):
+        where = "a private folder; name it with" if stamp.get("private") else "the book; leave out"
+        raise Unmarkable("wrong set", f"was handed out from {where} --source")
+    expected = set_names("\n".join(cell.source for cell in key.cells if cell.cell_type == "code"))
+    if notebook.sets and notebook.sets.isdisjoint(expected):
+        raise Unmarkable("wrong set", f"is not a copy of {', '.join(expected)}")
+
+
 def _name(cell: dict[str, Any]) -> str:
-    return str(cell.get("metadata", {}).get("nbgrader", {}).get("grade_id") or cell.get("id"))
+    metadata = cell.get("metadata", {})  # Colab keeps a cell's id here
+    return str(metadata.get("nbgrader", {}).get("grade_id") or cell.get("id") or metadata.get("id"))
 
 
 def _text(cell: dict[str, Any]) -> str:
     return "".join(cell["source"]).encode(errors="replace").decode()
 
 
-def _assigned_ids(cells: list[tuple[str, str, str]]) -> list[object]:
-    """Return the ID in the cell that seeds the data, which is the first to set one."""
-    for _, kind, text in cells:
-        if kind == "code" and (line := _ID_LINE.search(text)):
-            try:
-                return [ast.literal_eval(line[0].partition("=")[2].strip())]
-            except (ValueError, SyntaxError):
-                break
-    return []
-
-
-def _same_student(owner: Any, student: str) -> bool:
+def _assigned_id(code: str) -> object:
+    """Return the ID in the line that seeds the data, which is the first to set one."""
+    line = _ID_LINE.search(code)
     try:
-        return as_student(owner) == student
-    except ValueError:
-        return False
+        return line and ast.literal_eval(line[0].partition("=")[2].strip())
+    except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+        return None
 
 
-def _set_names(cells: list[tuple[str, str, str]]) -> set[str]:
-    code = "\n".join(text for _, kind, text in cells if kind == "code")
-    return set(re.findall(r"""ProblemSet\(\s*["'](.*?)["']""", code))
+def set_names(text: str) -> set[str]:
+    """Return the names given to ``ProblemSet``, in code or in the JSON of a notebook."""
+    return set(re.findall(r"""ProblemSet\(\s*\\?["'](.*?)\\?["']""", text))
 
 
 def restored(work: Submission, key: NotebookNode, blank: NotebookNode) -> NotebookNode:
@@ -133,7 +154,10 @@ def restored(work: Submission, key: NotebookNode, blank: NotebookNode) -> Notebo
     # A student's own module can be imported, but cannot stand in for the library.
     add("__import__('sys').path.append('')", key.cells[0].id)
     for cell, stub in zip(key.cells, blank.cells, strict=True):
+        imports = work.imports.get(cell.id, [])
         if cell.cell_type == "code" and is_grade(cell):
+            for line in imports:
+                add(line, cell.id)
             add(f"{_GIVEN_STATE}.restore(globals())", cell.id)
             add(cell.source, cell.id, nbgrader=cell.metadata.nbgrader)
         elif cell.cell_type == "code" and not is_solution(cell):
@@ -141,10 +165,12 @@ def restored(work: Submission, key: NotebookNode, blank: NotebookNode) -> Notebo
             if not remembered and "ProblemSet(" in cell.source:
                 add(f"{_GIVEN_STATE}.remember(globals())", cell.id)
                 remembered = True
-        elif cell.cell_type == "code" and cell.id not in work.code:
+            for line in imports:  # only now, so that none can change what is remembered
+                add(line, cell.id)
+        elif cell.id in work.empty:
             add(stub.source, cell.id)
         for text in work.code.get(cell.id, []):
             add(text, cell.id, own=True)
-            if _ID_LINE.search(text) and not remembered:  # the data still follow the folder's ID
+            if _ID_LINE.search(text) and not remembered:  # the data still follow the student's ID
                 add(next(c.source for c in key.cells if c.id == "student-1"), cell.id)
     return nbformat.v4.new_notebook(cells=cells, metadata=key.metadata)

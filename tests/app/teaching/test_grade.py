@@ -4,9 +4,7 @@ import csv
 import io
 import json
 import shutil
-import signal
 import subprocess
-import sys
 import threading
 import time
 import zipfile
@@ -17,7 +15,7 @@ import nbformat
 import psutil
 import pytest
 from bs4 import BeautifulSoup
-from processes import heed_interrupts, survivors
+from processes import interrupted_by, survivors
 
 from heavytail_lib.app._teaching import student_kernels
 from heavytail_lib.app._teaching.results import questions_of
@@ -157,7 +155,8 @@ def marked(tmp_path_factory):
     }
     edit(files["=cheat"], cheat)
     edit(files["hangs"], RIGHT | {"answer-2": HANG.format(note=str(folder / "stray"))})
-    edit(files["dies"], RIGHT | {"answer-1": "import os; os._exit(1)", "written-1": "Words."})
+    dies = HANG.format(note=str(folder / "orphan")).replace("while True: pass", "os._exit(1)")
+    edit(files["dies"], RIGHT | {"answer-1": f"import os{dies}", "written-1": "Words."})
     files["absent"].unlink()
     shutil.rmtree(files["nofolder"].parent)
     shutil.copy(files["dies"], files["copied"])
@@ -183,7 +182,7 @@ def test_every_student_has_a_row_that_says_what_happened(marked):
         "garbled": ("unreadable", "0", "9"),
     }
     assert "Problem 2" in marks(marked)["hangs"]["note"]
-    assert has_ended(marked / "stray")
+    assert has_ended(marked / "stray") and has_ended(marked / "orphan")
 
 
 def test_the_time_limit_ends_a_notebook_that_never_would(tmp_path):
@@ -208,7 +207,7 @@ def test_a_crash_that_is_noticed_only_after_the_time_limit_is_still_a_crash(tmp_
         mock.patch.object(student_kernels, "Timer", wraps=threading.Timer) as clock,
         mock.patch.object(student_kernels._Execute, "preprocess", slow_to_notice),
     ):
-        assert StudentKernels(tmp_path).run(notebook, [], 600) == "crashed"
+        assert StudentKernels(tmp_path).run(notebook, {}, 600) == "crashed"
 
 
 def test_student_text_stays_text(marked):
@@ -290,13 +289,13 @@ def test_a_private_set_is_not_marked_against_the_books(again):
 def test_an_interruption_leaves_no_marks_and_no_process(tmp_path):
     note = tmp_path / "stray"
     edit(hand_out(tmp_path, "a")["a"], {"answer-1": HANG.format(note=str(note))})
-    words = [sys.executable, "-m", "heavytail_lib.app", *command(tmp_path)]
+    words = [*interrupted_by(tmp_path / "stop"), *command(tmp_path)]
     pipes = {"stderr": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with psutil.Popen(words, preexec_fn=heed_interrupts, **pipes) as process:
+    with psutil.Popen(words, **pipes) as process:
         while process.poll() is None and not (note.exists() and note.read_text()):
             time.sleep(0.1)
         family = process.children(recursive=True)
-        process.send_signal(signal.SIGINT)
+        (tmp_path / "stop").touch()
         printed, complaint = process.communicate(timeout=60)
     assert process.returncode == 130 and b"Traceback" not in complaint
     assert b"runs the students' code" in printed

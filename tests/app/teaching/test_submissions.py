@@ -146,10 +146,15 @@ def test_another_students_handout_is_refused_though_the_id_in_its_cell_is_change
     assert grade()["status"] == "wrong ID" and not runs
 
 
-def test_of_two_renamed_copies_neither_is_guessed_at(work, grade, runs):
-    first = (work / "week1.ipynb").rename(work / "week1 (1).ipynb")
-    shutil.copy(first, work / "week1 final.ipynb")
-    row = grade()
-    assert row["status"] == "missing" and "week1 final.ipynb" in row["note"] and not runs
-    first.rename(work / "week1.ipynb")
-    assert grade()["status"] == "marked"
+def test_a_column_added_to_the_sheet_is_kept(work, grade, runs, tmp_path):
+    replace(work / "week1.ipynb", YOUR_ANSWER, "By guessing.")
+    grade()
+    (row,) = rows(sheet := tmp_path / "marks/written.csv")
+    edited = {"Prüfer": "Zoë"} | row | {"marks": "2", "3": "-0.5", "sum": "=1+1"}
+    sheet.write_text(f"{';'.join(edited)}\n{';'.join(edited.values())}\n", "cp1252")
+    shutil.copytree(work, work.with_name("bob"))
+    replace(work.with_name("bob") / "week1.ipynb", "ann", "bob")
+    assert main(["grade", "in", "--source", "sets"]) == 0
+    old, new = rows(sheet)
+    assert list(old.items()) == list((edited | {"sum": "'=1+1"}).items())
+    assert (new["student"], new["Prüfer"]) == ("bob", "")
