@@ -102,9 +102,15 @@ page.record(
     "errors", list(errors.values()), ".2f", np.array([*errors.values()]) / replications**0.5
 )
 page.claim(
-    passed[0] > 5 * losses.size * (1 - level), "The normal law's level is passed far too often"
+    passed[0] > 5 * losses.size * (1 - level),
+    "The normal law's level is passed far too often",
+    says=["is passed far too often", "A normal law is far too hopeful"],
 )
-page.claim(errors["auto"] < 0.85 * errors["sample"], "The tail model has the smaller error")
+page.claim(
+    errors["auto"] < 0.85 * errors["sample"],
+    "The tail model has the smaller error",
+    says="shows them at their best",
+)
 
 # %% [markdown] tags=["book-settings"]
 # A normal law is far too hopeful. With the data alone, the answer hangs on the largest value or two. This

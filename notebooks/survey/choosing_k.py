@@ -167,20 +167,41 @@ found_best = {rho: counts_for(1000)[curves[rho, 1000].argmin()] for rho in rhos}
 page.claim(
     abs(hopeful[-1] - 1) < 0.1 and at_formula < 1.05 * curves[-1, 1000].min(),
     "At ρ = -1 the formula finds a nearly best k, and the least error",
+    says="the formula is good",
 )
 page.claim(
     hopeful[-0.25] > 1.3 and found_best[-0.25] < 0.85 * best_k(1000, -0.25),
     "At ρ = -1/4 the formula's k is too large, and its error too small",
+    says="it leaves out too much of the bias",
+)
+lowest = np.array([[curves[rho, n].min() for rho in rhos] for n in sizes])
+least_at = np.array([[counts_for(n)[curves[rho, n].argmin()] for rho in rhos] for n in sizes])
+promised = [[np.hypot(*bias_and_noise(n, rho, best_k(n, rho))) for rho in rhos] for n in sizes]
+page.claim(
+    (np.diff(least_at) < 0).all()
+    and (np.diff(lowest) > 0).all()
+    and (np.diff((lowest / promised)[:, [0, -2, -1]]) > 0).all()
+    and (lowest / promised)[:, -1].min() > 1.2,
+    "At every n, as ρ nears 0 the best k shrinks, and the least error grows and outruns the formula's",
+    says="the formula becomes too hopeful",
+)
+beyond = counts_for(1000) > 2 * best_k(1000, -1)
+page.claim(
+    curves[-1, 1000][beyond] > np.hypot(*bias_and_noise(1000, -1, counts_for(1000)[beyond])),
+    "At ρ = -1, beyond twice the best k the simulated error is above the formula's",
+    says="the simulated error rises faster still",
 )
 near = np.hypot(*bias_and_noise(1000, -1, best_k(1000, -1) * np.array([1, 0.5, 2, 5])))
 page.claim(
     (near[1:] / near[0]).round(1) == [1.2, 1.3, 2.9],
     "At ρ = -1, half, twice and five times the best k multiply the error by 1.2, 1.3 and 2.9",
+    says=["raises the error by a fifth", "nearly triples it"],
 )
 shift = 1 / np.sqrt([2, 1])
 page.claim(
     (stats.norm.cdf(1.96 - shift) - stats.norm.cdf(-1.96 - shift)).round(2) == [0.89, 0.83],
     "At the best k the usual interval covers 89% at ρ = -1, and 83% at -1/2",
+    says="interval then covers 89%",
 )
 
 # %% [markdown]
@@ -249,8 +270,19 @@ page.table(
     spec=dict(zip(guesses.columns, [".2f", ".2f", ".0f", ".0f"], strict=True)),
 )
 page.claim(
-    guesses.iloc[1:, 0].between(-0.85, -0.65).all() and guesses.iloc[3, 2] > 3 * guesses.iloc[3, 3],
-    "From ρ = -1 to -1/4 the estimate stays near -3/4, and at -1/4 the k is over three times too large",
+    (guesses.iloc[2:, 1] < 0.05).all() and (guesses.iloc[2:, 0] < [-0.7, -0.45]).all(),
+    "At ρ = -1/2 and -1/4 the estimate varies by under 0.05, and is off by over 0.2",
+    says="its estimate is steady, and wrong",
+)
+page.claim(
+    guesses.iloc[1:, 0].between(-0.85, -0.65).all(),
+    "From ρ = -1 to -1/4 the estimate stays near -3/4",
+    says="the estimate is near",
+)
+page.claim(
+    guesses.iloc[3, 2] > 3 * guesses.iloc[3, 3],
+    "At ρ = -1/4 the plug-in's k is over three times too large",
+    says="more than three times too large",
 )
 
 # %% [markdown]
@@ -361,7 +393,14 @@ page.record("double bootstrap", [by_hand, *by_library], ".0f")
 page.claim(
     abs(by_hand / np.median(by_library) - 1) < 0.1, "The k by hand is close to the library's"
 )
-page.claim(k1 > n1 / 2 and k2 > losses.size / 4, "Both least points use most of their resample")
+approaches = [c[9:end] for c, end in zip(criteria, (k1, k2), strict=True)]
+page.claim(
+    k1 > n1 / 2
+    and k2 > losses.size / 4
+    and all((c / np.minimum.accumulate(c)).max() > 2 for c in approaches),
+    "Both curves double on the way down, and both least points use most of their resample",
+    says="Both are bumpy, and are least",
+)
 
 # %% [markdown]
 # We began the search at $k = 10$, because a resample repeats values, and ties at its top make the contrast zero. The library starts just beyond such
@@ -406,16 +445,25 @@ fig.legend(loc="outside lower center", ncols=4)
 page.figure(
     fig,
     f"The three choices of $k$ for {data.name}.",
-    lesson="They differ widely. But the plot is level beyond $k = 200$, so the three indices agree.",
-    alt="A Hill plot that is nearly level beyond k of 200, with three upright lines on that stretch.",
+    lesson="They differ widely. But the plot is nearly level from $k = 200$ to 1,500, so the three indices agree.",
+    alt="A Hill plot that is nearly level for k from 200 to 1,500, with three upright lines on that stretch.",
 )
 
 # %% tags=["remove-cell", "book-data"]
 picks = np.array(list(chosen.values()))
 page.record("chosen", picks, ".0f")
 page.claim(
-    200 < picks.min() < picks.max() / 2 and np.ptp(ht.hill(losses, picks)) < 0.03,
-    "The rules differ by over a factor of two in k, and by under 0.03 in the index",
+    picks.min() < picks.max() / 2,
+    "The rules differ by over a factor of two in k",
+    says="They differ widely",
+)
+page.claim(
+    np.ptp(path[(every >= 200) & (every <= 1500)]) < 0.07 and np.ptp(ht.hill(losses, picks)) < 0.03,
+    "Hill's estimate moves by under 0.07 from k = 200 to 1,500, and the rules' differ by under 0.03",
+    says="so the three indices agree",
+)
+page.claim(
+    picks.min() > 200, "Each rule takes over 200 values", says="All three rules take more values"
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -465,10 +513,17 @@ page.claim(
     (widths["Plug-in"] < np.minimum(widths["Bootstrap"], widths["Stable"])).all()
     and (ranges["Plug-in"][1] < 1).all(),
     "The plug-in's k is the steadiest, and typically below the best",
+    says="The plug-in rule is the steadiest",
 )
 page.claim(
     [(abs(np.log2(ranges[r][1])) < 1) & (widths[r] > 2) for r in ("Bootstrap", "Stable")],
     "The other two are typically within a factor of two of the best k, and scatter by more than that",
+    says="The other two are typically within",
+)
+page.claim(
+    widths["Bootstrap"][-1] > 2,
+    "At 5,000 values the bootstrap's k still scatters by over a factor of two",
+    says="has not settled by 5,000 values",
 )
 
 # %% [markdown]
@@ -558,23 +613,38 @@ page.table(
 page.claim(
     ratios.loc["Score", ["Plug-in", "Stable"]].between(1.3, 1.55).all(),
     "The plug-in rule and the stable stretch both score about 1.4",
+    says="adds about two fifths to the error",
 )
 wild = raced["Student, 4 d.f.",]["Bootstrap"][:, 0] > 0.4 * sample_size
 page.claim(
     0 < wild.mean() < 0.05 and ratios.loc["Student, 4 d.f.", "Bootstrap"] > 2,
     "In a few Student samples the bootstrap takes nearly all positive values, at a great cost",
+    says="In a few Student samples it goes wild",
 )
 page.claim(
-    ratios.loc["Pareto"].idxmin() == "Bootstrap"
-    and (ratios["Plug-in"] < ratios["Bootstrap"]).iloc[1:5].all(),
-    "The bootstrap wins on the Pareto law, and loses to the plug-in on the Burr and Fréchet laws",
+    ratios.loc["Pareto"].idxmin() == "Bootstrap",
+    "The bootstrap wins on the Pareto law",
+    says="The double bootstrap wins on the exact",
 )
 page.claim(
-    ratios.iloc[4:6].idxmin(axis=1).isin(list(RULES)[:3]), "A fixed rule wins on the last two laws"
+    (ratios["Plug-in"] < ratios["Bootstrap"]).iloc[1:5].all(),
+    "The bootstrap loses to the plug-in on the Burr and Fréchet laws",
+    says="it loses to the plug-in rule",
+)
+page.claim(
+    ratios.iloc[4:6].idxmin(axis=1).isin(list(RULES)[:3]),
+    "A fixed rule wins on the last two laws",
+    says="a fixed rule wins on the last two",
 )
 page.claim(
     ratios.loc["Score"].iloc[:3].min() > ratios.loc["Score", ["Plug-in", "Stable"]],
     "The plug-in rule and the stable stretch beat every fixed rule on the laws",
+    says="have lower scores than the fixed rules",
+)
+page.claim(
+    abs(ratios.loc["Score", "Plug-in"] - ratios.loc["Score", "Stable"]) < 0.1,
+    "The scores of the plug-in rule and the stable stretch are within 0.1",
+    says=["the stable stretch are about level", "A stable stretch does about as well"],
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -637,23 +707,45 @@ page.table(
 page.glue("populations", len(POPULATIONS))
 page.glue("bootstrap_k", usual_k["Bootstrap"])
 page.claim(
-    [law_scores[rule][0] < 1 and real_scores[rule] > 1 for rule in ADAPTIVE],
-    "The three rules beat NumPy on the laws, and lose to it on the real populations",
+    [law_scores[rule][0] + 3 * law_scores[rule][1] < 1 for rule in ("Plug-in", "Stable")],
+    "On the laws the plug-in rule and the stable stretch beat NumPy by over three Monte Carlo errors",
+    says="clearly beat NumPy",
 )
 page.claim(
-    min(ADAPTIVE, key=real_scores.get) == "Bootstrap"
-    and usual_k["Bootstrap"] < 15
-    and real_scores["$k = 10$"] < 1.05 * real_scores["Bootstrap"],
-    "On real data the bootstrap is the best of the three, with a small k, and k = 10 does as well",
+    0 < 1 - law_scores["Bootstrap"][0] < 2 * law_scores["Bootstrap"][1],
+    "On the laws the bootstrap beats NumPy by under two Monte Carlo errors",
+    says="gain is within two Monte Carlo errors",
+)
+page.claim(
+    [real_scores[rule] > 1 for rule in ADAPTIVE],
+    "The three rules lose to NumPy on the real populations",
+    says="none of them beats NumPy",
+)
+page.claim(
+    min(ADAPTIVE, key=real_scores.get) == "Bootstrap",
+    "On real data the bootstrap is the best of the three",
+    says="now does best of the three",
+)
+page.claim(
+    usual_k["Bootstrap"] < 15,
+    "On real data the bootstrap's median k is under 15",
+    says="it takes very few values",
+)
+page.claim(
+    real_scores["$k = 10$"] < 1.05 * real_scores["Bootstrap"],
+    "On real data k = 10 does as well as the bootstrap",
+    says="But simply fixing",
 )
 page.claim(
     min(rows, key=lambda rule: rows[rule]["Real, held out"][0]) == "The default"
     and rows["The default"]["Real, held out"][0] < 1,
     "On the held-out populations the default beats NumPy and every rule",
+    says="it beats every rule on the real data",
 )
 page.claim(
     abs(law_scores["Plug-in"][0] - law_scores["default"][0]) < 0.05,
     "On the laws the default is level with the plug-in rule",
+    says="It is level with the plug-in rule",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -668,7 +760,11 @@ page.claim(
 # %% tags=["remove-cell"]
 steps = [ht.sample_quantile(x, [0.9, 0.99, 0.998, 0.999]) for x in POPULATIONS.values()]
 falling = [np.log(q[3] / q[2]) / np.log(2) < np.log(q[1] / q[0]) / np.log(10) for q in steps]
-page.claim(np.mean(falling) > 0.5, "In most populations the local index falls with the depth")
+page.claim(
+    np.mean(falling) > 0.5,
+    "In most populations the local index falls with the depth",
+    says="In most of these populations",
+)
 
 # %% [markdown]
 # ## What to remember

@@ -122,6 +122,7 @@ for ax, m, parent in zip(axes.flat, [3] * 3 + [200] * 3, [*parents] * 2, strict=
     page.claim(
         distance < 0.02 if m == 200 else distance > 0.04,
         f"{parent}: the limit fits at m = 200, not at 3 (m = {m})",
+        says="is not yet at its limit",
     )
 fig.supxlabel("shifted and scaled maximum", fontsize="medium")
 fig.supylabel("density", fontsize="medium")
@@ -216,6 +217,13 @@ page.figure(
     r"GEV densities. At $\gamma = -0.5$ the law ends at 2. At $\gamma = 0.5$ it starts at $-2$ and has a long right tail.",
     alt="Three humped densities: one stops at 2, one fades quickly and one fades slowly.",
     label="Figure 1",
+)
+page.claim(
+    ht.GEV(-0.5).pdf(z[z > 2]).max() == 0 < ht.GEV(-0.5).pdf(1.99)
+    and ht.GEV(0.5).pdf(z[z < -2]).max() == 0
+    and ht.GEV(0.5).pdf(10) > 50 * ht.GEV(0).pdf(10),
+    "The GEV ends at 2 for the index -0.5, and for 0.5 starts at -2 and has a long right tail",
+    says=["the law ends at 2", "has a long right tail"],
 )
 
 # %% [markdown]
@@ -323,6 +331,7 @@ page.figure(
 page.claim(
     np.allclose(by_hand, [fit.shape, fit.scale, fit.location], rtol=1e-3, atol=1e-3),
     "The general optimiser agrees",
+    says="The optimiser finds the same point",
 )
 shape_low, shape_high = fit.shape_interval()
 page.glue("wall", heights[-1], ".2f")
@@ -331,8 +340,22 @@ page.glue("shape_low", shape_low, ".2f")
 page.glue("shape_high", shape_high, ".2f")
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(high[-1] - heights[-1] > 2 * (heights[-1] - low[-1]), "The interval is lopsided")
-page.claim(shape_low < 0 < shape_high, "The sign of the shape is not known")
+page.claim(
+    high[-1] - heights[-1] > 2 * (heights[-1] - low[-1]),
+    "The interval is lopsided",
+    says=["opens much faster upward than downward", "The return level's interval is lopsided"],
+)
+page.claim(
+    np.abs(np.sort(sea) - fit.quantile(np.arange(1, sea.size + 1) / (sea.size + 1)))
+    < 0.6 * fit.scale,
+    "Every maximum is within 0.6 scales of its fitted quantile",
+    says="The fit follows the data closely",
+)
+page.claim(
+    shape_low < 0 < shape_high,
+    "The sign of the shape is not known",
+    says="we cannot even tell whether",
+)
 
 # %% [markdown]
 # The best guess for the longest period is {glue:text}`wall` {glue:text}`unit`, but the data also allow
@@ -368,7 +391,11 @@ page.table(
     lesson="Longer blocks say less and less.",
     spec=".2f",
 )
-page.claim(np.diff(blocks["High"] - blocks["Low"]) > 0, "The interval widens with the block size")
+page.claim(
+    np.diff(blocks["High"] - blocks["Low"]) > 0,
+    "The interval widens with the block size",
+    says="Longer blocks say less and less",
+)
 page.claim(not any(each.on_boundary for each in fits.values()), "No GEV fit is on a boundary")
 kept = fits[sizes[-1]].maxima
 lost = np.setdiff1d(np.sort(losses)[-kept.size :], kept).size
@@ -420,7 +447,11 @@ for m, shape in zip(sizes, shapes, strict=True):
     print(f"m = {m:,}: shape {shape:.3f}")
 
 # %% tags=["remove-cell"]
-page.claim(shapes[0] < shapes[1] < shapes[2] < -0.02, "Normal maxima near the limit slowly")
+page.claim(
+    shapes[0] < shapes[1] < shapes[2] < -0.02,
+    "Normal maxima near the limit slowly",
+    says="The fitted shape is negative",
+)
 
 # %% [markdown]
 # ```{solution-end}

@@ -108,7 +108,11 @@ page.glue("crashes", (equal > crash).sum())
 page.glue("normal_crashes", expected, ".1f")
 page.glue("n", n)
 page.glue("level", f"{level:g}")
-page.claim((equal > crash).sum() > 10 * expected, "The normal law misses joint crashes")
+page.claim(
+    (equal > crash).sum() > 10 * expected,
+    "The normal law misses joint crashes",
+    says="but almost never goes there",
+)
 
 # %% [markdown]
 # The real losses lay beyond the dashed line on {glue:text}`crashes` of the {glue:text}`n` days. The
@@ -180,7 +184,11 @@ print(f"density at the 0.99 quantiles: by hand {by_hand:.4g}, library {fit.pdf(p
 # The two agree. Here are the scores, and the whole density.
 
 # %% tags=["hide-input"]
-page.claim(np.isclose(by_hand, fit.pdf(point)), "The joint density by hand equals the library's")
+page.claim(
+    np.isclose(by_hand, fit.pdf(point)),
+    "The joint density by hand equals the library's",
+    says="The two agree",
+)
 fig, (left, right) = plt.subplots(1, 2)
 left.plot(*scores.T[:2], **line("sample", linestyle="", marker=".", alpha=0.4))
 left.set(xlabel=f"score of {first}", ylabel=f"score of {second}")
@@ -202,6 +210,15 @@ page.figure(
     "The normal scores, and the estimate mapped back. Each contour is a tenth of the height of the one inside it.",
     lesson="The outer ones reach into the corner of joint losses.",
     alt="Left, an elliptical cloud of scores. Right, nested density contours stretched toward large joint losses.",
+)
+
+# %% tags=["remove-cell", "book-data"]
+within = heights > 3e-5 * heights.max()
+page.claim(
+    within[(across > 4) & (up > 3)].mean() > 0.5
+    and not within[(across * up < 0) & (abs(across) > 4) & (abs(up) > 3)].any(),
+    "The outermost contour takes in most of the corner of joint losses, and none of the corners of a loss with a gain",
+    says="reach into the corner of joint losses",
 )
 
 # %% [markdown]
@@ -232,12 +249,13 @@ raw = ht.sample_expected_shortfall(observed, level, axis=0)
 gaussian = observed.mean(axis=0) + observed.std(axis=0) * stats.norm.pdf(stats.norm.ppf(level)) / (
     1 - level
 )
+by_gpd = ht.fit_gpd(observed, k=n // 10, axis=0).expected_shortfall(level)
 fig, ax = plt.subplots(figsize=(7.5, 3.2))
 ax.plot(shares, smoothed, **line("kernel", label="transformation kernel"))
 ax.plot(shares, raw, **line("sample"))
 ax.plot(
     shares,
-    ht.fit_gpd(observed, k=n // 10, axis=0).expected_shortfall(level),
+    by_gpd,
     **line("GPD", label="GPD for each portfolio"),
 )
 ax.plot(shares, gaussian, color="black", linestyle="--", label="normal law")
@@ -247,20 +265,33 @@ page.figure(
     fig,
     "Expected shortfall of each mix.",
     lesson="The normal law is far below the others throughout. All agree that the safest holding is mostly or wholly FTSE.",
-    alt="Four curves that rise with the share in the DAX. The normal curve lies well below the other three.",
+    alt="Three curves that rise together with the share in the DAX. The normal curve lies well below them, and dips a little before it rises.",
 )
 
 # %% tags=["remove-cell"]
 page.glue("saving", 1 - smoothed[10] / smoothed[[0, -1]].mean(), ".0%")
-page.claim(gaussian < np.minimum(raw, smoothed), "The normal shortfall is too low for every mix")
-page.claim(np.diff(smoothed, 2) > -1e-9, "The estimated shortfall is convex in the weights")
+page.claim(
+    gaussian < 0.85 * np.min([raw, smoothed, by_gpd], axis=0),
+    "For every mix, the normal shortfall is over 15% below the other three",
+    says="far below the others throughout",
+)
+page.claim(
+    np.diff(smoothed, 2) > -1e-9,
+    "The estimated shortfall is convex in the weights",
+    says="The middle number is below the average",
+)
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
-    [shares[curve.argmin()] < 0.5 for curve in (raw, smoothed, gaussian)],
+    [shares[curve.argmin()] < 0.5 for curve in (raw, smoothed, by_gpd, gaussian)],
     "The safest mix is mostly FTSE",
+    says="All agree that the safest holding",
 )
-page.claim(smoothed[0] < smoothed[10] < smoothed[-1], "An equal split is riskier than FTSE alone")
+page.claim(
+    smoothed[0] < smoothed[10] < smoothed[-1],
+    "An equal split is riskier than FTSE alone",
+    says="An equal split is safer than the DAX",
+)
 
 # %% [markdown]
 # By the kernel estimate, the middle mix has a shortfall {glue:text}`saving` below the average of
@@ -326,10 +357,15 @@ for (mean, error), caption in [
 
 # %% tags=["remove-cell"]
 page.glue("boundary", int(result["boundary"].sum()))
-page.claim(bias[0][0] < -0.1, "The normal law is too low on every measure")
+page.claim(
+    bias[0][0] < -0.1,
+    "The normal law is too low on every measure",
+    says="is too low on every measure",
+)
 page.claim(
     (size[0][3] < size[0][1]) & (size[0][3] < 1.1 * size[0][2]),
     "The transformation kernel beats the sample, and matches the GPD",
+    says="the kernel estimate beats the sample",
 )
 page.remark(
     "Section 6",
@@ -390,8 +426,21 @@ for name, (near, far) in zip(sources, chances, strict=True):
     print(f"{name:8}  {near:.2f} at 0.95, {far:.2f} at 0.99")
 
 # %% tags=["remove-cell"]
-page.claim(np.diff(chances, axis=0) < 0, "The estimate lies between the data and the normal law")
-page.claim(chances[1] > (chances[0] + chances[2]) / 2, "The estimate is nearer the data")
+page.claim(
+    np.diff(chances, axis=0) < 0,
+    "The estimate lies between the data and the normal law",
+    says="though a little below",
+)
+page.claim(
+    chances[1] > (chances[0] + chances[2]) / 2,
+    "The estimate is nearer the data",
+    says="The estimate stays close to the data",
+)
+page.claim(
+    chances[2, 1] < chances[2, 0],
+    "Under the normal law a joint exceedance is rarer at 0.99 than at 0.95",
+    says="lets the two markets part",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -422,7 +471,16 @@ for level, ratio in zip(checked, ratios, strict=True):
     print(f"p = {level}: estimate ÷ truth = {ratio:.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(abs(ratios[0] - 1) < 0.1 and ratios[2] > 1.2, "Wrong margins matter only far out")
+page.claim(
+    abs(ratios[0] - 1) < 0.1,
+    "With the wrong margins the estimate is within a tenth at 0.9",
+    says="It does well where the data are plentiful",
+)
+page.claim(
+    ratios[2] > 1.2,
+    "With the wrong margins the estimate is over a fifth too high at 0.9999",
+    says="power tails are too heavy",
+)
 
 # %% [markdown]
 # ```{solution-end}

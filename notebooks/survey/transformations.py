@@ -65,7 +65,7 @@ origin = (0 if data.own else 1) if origin is None else origin
 # loss of one million, and 30 million at a loss of a hundred. That is just what a heavy tail needs.
 #
 # The same works for any increasing map $T$. Smooth $Y_i = T(X_i)$ by {eq}`kernels-cdf`, use
-# $F_X(x) = F_Y(T(x))$, and differentiate by the chain rule. This is their (37):
+# $F_X(x) = F_Y(T(x))$, and differentiate by the chain rule. This is the survey's (37):
 #
 # $$\hat F(x) = \frac1n\sum_i \mathcal K\left(\frac{T(x) - Y_i}{h}\right), \qquad
 # \hat f(x) = \frac{T'(x)}{nh}\sum_i K\left(\frac{T(x) - Y_i}{h}\right).$$ (transformations-estimate)
@@ -94,14 +94,22 @@ logs, log_points = np.log(excess + shift), np.log(at + shift)
 on_log_scale = ht.kernel_density(logs, log_points, bandwidth=bandwidth) / (at + shift)
 print(f"shift {amount(shift, 6)}; area under the estimate {np.trapezoid(on_log_scale, at):.2f}")
 
+# %% tags=["remove-cell"]
+page.claim(
+    abs(np.trapezoid(on_log_scale, at) - 1) < 0.1,
+    "The area under the estimate is within a tenth of 1",
+    says="The area is near 1",
+)
+
 # %% [markdown]
 # The area is near 1, as it should be. What is missing lies below the first point of the grid.
 
 # %% tags=["hide-input"]
+plain = ht.kernel_density(excess, at, bandwidth="silverman")
 fig, ax = plt.subplots(figsize=(7.5, 3.2))
 ax.loglog(
     at,
-    np.maximum(ht.kernel_density(excess, at, bandwidth="silverman"), 1e-300),
+    np.maximum(plain, 1e-300),
     **line("kernel", label="no transformation", linewidth=1),
 )
 ax.loglog(
@@ -114,7 +122,21 @@ page.figure(
     fig,
     f"The density of {data.name}, with and without a log.",
     lesson="A log turns the spikes of the tail into one curve. It also mends the sag near zero.",
-    alt="A plain kernel estimate that shatters into spikes, and a transformed one that falls smoothly across five orders of magnitude.",
+    alt="A plain kernel estimate that shatters into spikes, and a transformed one that falls smoothly across many orders of magnitude.",
+)
+
+# %% tags=["remove-cell", "book-data"]
+in_tail, near_zero = (at > 10) & (at < x.max()), np.mean(excess < shift) / shift
+page.claim(
+    plain[in_tail].min() < 1e-10
+    and (on_log_scale[in_tail] < 1.1 * np.minimum.accumulate(on_log_scale[in_tail])).all(),
+    "In the tail the plain estimate drops to nothing, and the one from logs falls with no spike",
+    says="turns the spikes of the tail into one",
+)
+page.claim(
+    plain[0] < 0.6 * near_zero and abs(on_log_scale[0] / near_zero - 1) < 0.25,
+    "Near zero the plain estimate is far below the data's own density, and the one from logs is close to it",
+    says="mends the sag near zero",
 )
 
 # %% [markdown]
@@ -151,6 +173,7 @@ expected = target * ((1 + g**2) ** -2.5 - g**-5 / z.size)
 page.claim(
     np.isclose(curvature, expected, rtol=0.01),
     "The curvature estimate falls short by its smoothing and its missing self-pairs",
+    says="The two account for the whole gap",
 )
 page.claim(as_printed > 100 * target, "(39) as printed does not estimate the curvature")
 
@@ -296,8 +319,14 @@ page.table(
     "The mean area between the estimated density and the truth, from 500 lognormal values.",
     spec=".3f",
 )
-page.claim(areas[:, 1].mean() < areas[:, 0].mean(), "The first round helps")
-page.claim(np.diff(areas.mean(axis=0))[1:] > 0, "Further rounds harm")
+page.claim(
+    areas[:, 1].mean() < areas[:, 0].mean(),
+    "The first round helps",
+    says="The first round mends the fit",
+)
+page.claim(
+    np.diff(areas.mean(axis=0))[1:] > 0, "Further rounds harm", says="costs more than it saves"
+)
 
 # %% [markdown]
 # The first round mends the fit. But each round also follows the luck of the sample more closely, as a
@@ -324,6 +353,7 @@ fits = {name: ht.fit_transformed_kernel(excess, option) for name, option in maps
 page.claim(
     np.allclose(by_hand, ht.double_transformed_cdf(x, points)),
     "The double transformation by hand equals the library's",
+    says="The two agree",
 )
 fig, axes = plt.subplots(1, 4, figsize=(7.5, 2.3))
 for ax, (name, fit) in zip(axes, fits.items(), strict=True):
@@ -335,6 +365,16 @@ page.figure(
     "The same data after each map.",
     lesson="All four are now easy to smooth.",
     alt="Four histograms: three roughly bell-shaped, and a nearly flat one for the Champernowne map.",
+)
+
+# %% tags=["remove-cell", "book-data"]
+page.claim(
+    [
+        abs(stats.skew(y)) < 0.3 and np.histogram(y, 24)[0].min() > 0
+        for y in (fit.transform(x) for fit in fits.values())
+    ],
+    "After each map the data have little skewness, and no empty bin",
+    says="All four are now easy to smooth",
 )
 
 # %% tags=["hide-input"]
@@ -350,7 +390,11 @@ for name, fit in fits.items():
     ax.loglog(far, fit.sf(far), **line(name))
 u = data.threshold(10) - origin
 gpd = ht.fit_gpd(excess, threshold=u)
-ax.loglog(far[far > u], gpd.sf(far[far > u]), **line("GPD", label=f"GPD above {amount(u, 6)}"))
+ax.loglog(
+    far[far > u],
+    gpd.sf(far[far > u]),
+    **line("GPD", label=f"GPD above {amount(u, 6)}", linestyle="--"),
+)
 ax.set(
     xlabel=data.label(f"excess $x$ over {amount(origin, 6)}"), ylabel="probability of exceeding $x$"
 )
@@ -360,7 +404,7 @@ page.figure(
     fig,
     "The tail by each map, and by a GPD.",
     lesson="The estimates agree where data are plentiful. Further out they follow their maps, and all are heavier than the GPD.",
-    alt="Five survival curves that follow the data on log scales and fan out beyond the largest losses.",
+    alt="Five survival curves that follow the data on log scales at first, and fan out among the largest losses.",
 )
 
 # %% tags=["hide-input"]
@@ -373,8 +417,14 @@ page.table(quantiles, f"{data.label('Value at risk')} of {data.name}, by level."
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
-    [fit.sf(999) > gpd.sf(999) for fit in fits.values()],
-    "Every transformed tail is heavier than the GPD",
+    [fit.sf(far[far > 100]) > gpd.sf(far[far > 100]) for fit in fits.values()],
+    "Above 100, every transformed tail is heavier than the GPD",
+    says="all are heavier than the GPD",
+)
+page.claim(
+    np.ptp(np.log([fit.sf(far[far < 10]) for fit in fits.values()]), axis=0) < 0.2,
+    "Below 10 the four tails are within about a fifth of each other",
+    says="The estimates agree where data are plentiful",
 )
 power = fits["shifted power"].transform.power
 page.glue("power", power, ".2f")
@@ -382,14 +432,21 @@ slope = np.diff(np.log10(fits["shifted power"].sf([1e9, 1e10])))
 page.claim(
     -1 < power < 0 and np.isclose(slope, power, rtol=0.01),
     "The shifted power's far tail has the map's exponent",
+    says="and a law with no mean",
 )
-page.claim(quantiles["0.9"].max() < 1.1 * quantiles["0.9"].min(), "The maps agree at 0.9")
 page.claim(
-    quantiles["0.9999"][1:].max() > 4 * quantiles["0.9999"][1:].min(), "The maps disagree at 0.9999"
+    quantiles["0.9"].max() < 1.1 * quantiles["0.9"].min(),
+    "The maps agree at 0.9",
+    says="the choice of map hardly matters",
+)
+page.claim(
+    quantiles["0.9999"][1:].max() > 4 * quantiles["0.9999"][1:].min(),
+    "The maps disagree at 0.9999",
+    says="can change the answer more than fourfold",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
-# At 0.9 the choice of map hardly matters. At 0.9999 it is all that matters.
+# At 0.9 the choice of map hardly matters. At 0.9999 it can change the answer more than fourfold.
 #
 # The shifted power is the extreme case. It chose $\lambda_2$ = {glue:text}`power`, and with a
 # negative power, $T(x)$ rises only to $1/|\lambda_2|$. The last kernels reach that limit. So the
@@ -459,21 +516,30 @@ for column, p in enumerate(targets, 1):
 
 # %% tags=["remove-cell"]
 score = np.array([mean for mean, _ in means.values()])  # law, estimator, measure
-page.claim(score[:, 1:, 0].max(axis=1) < score[:, 0, 0], "Each map beats the plain density")
+page.claim(
+    score[:, 1:, 0].max(axis=1) < score[:, 0, 0],
+    "Each map beats the plain density",
+    says="beats the plain estimate on every law",
+)
 page.claim(
     score[:, 4, 0] > score[:, 3, 0],
     "The double transformation's density is rougher than Champernowne's",
+    says="a little worse than Champernowne's alone",
 )
 page.claim(
-    score[0, 3, 2] > 2 * score[0, 0, 2], "Champernowne extrapolates badly on the lognormal law"
+    score[0, 3, 2] > 2 * score[0, 0, 2],
+    "Champernowne extrapolates badly on the lognormal law",
+    says="forces a power tail on the lognormal law",
 )
 page.claim(
     (score[:, 1:, 2] > score[:, :1, 2]).any(axis=0),
     "Every map loses to the sample quantile on some law at 0.999",
+    says="no map is safe",
 )
 page.claim(
     (score[1:, 3, 1] < score[1:, 0, 1]).all() and (score[0, 1:, 1] > score[0, 0, 1]).all(),
     "At 0.99 Champernowne wins on the power tails, and every map loses on the lognormal law",
+    says="The Champernowne map beats the sample quantile",
 )
 gain = 1 - score[:, 1:4, 0].min(axis=1) / score[:, 0, 0]
 page.remark(
@@ -530,7 +596,9 @@ print(", ".join(f"{name} {alpha:.2f}" for name, alpha in exponents.items()))
 
 # %% tags=["remove-cell"]
 page.claim(
-    exponents["Möbius"] < exponents["Champernowne"], "The Möbius rule takes the smaller exponent"
+    exponents["Möbius"] < exponents["Champernowne"],
+    "The Möbius rule takes the smaller exponent",
+    says="which needs a smaller",
 )
 
 # %% [markdown]
@@ -563,6 +631,7 @@ print(f"slope {np.log10(low / high):.3f}, alpha {exponents['Champernowne']:.3f}"
 page.claim(
     np.isclose(np.log10(low / high), exponents["Champernowne"], rtol=1e-3),
     "The estimate inherits the map's tail",
+    says="the slope that the code measures",
 )
 
 # %% [markdown]
@@ -597,10 +666,12 @@ for name, value in raw.items():
 page.claim(
     raw["Champernowne"] < quantiles.loc["Champernowne", f"{level:g}"] / 4,
     "The origin ruins the Champernowne estimate",
+    says="the estimate inherits that tail",
 )
 page.claim(
     np.isclose(raw["shifted power"], quantiles.loc["shifted power", f"{level:g}"]),
     "The shifted power ignores the origin",
+    says="The shifted power finds its own origin",
 )
 
 # %% [markdown]

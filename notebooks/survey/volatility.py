@@ -148,6 +148,13 @@ for loss in past:
 shocks = (past - mu) / np.sqrt(variance[:-1])
 print(f"alpha {alpha:.3f}, beta {beta:.3f}; the shocks have variance {shocks.var():.2f}")
 
+# %% tags=["remove-cell"]
+page.claim(
+    abs(shocks.var() - 1) < 0.15,
+    "The shocks' variance is within 0.15 of 1",
+    says="The shocks have a variance near 1",
+)
+
 # %% [markdown]
 # The shocks have a variance near 1, as the model requires. The nearer $\beta$ is to 1, the longer
 # the volatility remembers.
@@ -186,11 +193,32 @@ right.legend()
 page.figure(
     fig,
     "The first window: the dependence between sizes, with the band of independent data, and the largest shocks.",
-    lesson="The filter removes most of the dependence. The shocks are still heavier than normal, and a GPD fits them.",
+    lesson="The filter removes most of the dependence. The shocks are still heavier than normal, and a GPD fits all but the largest.",
     alt="Left, positive autocorrelations for losses and near-zero ones for shocks. Right, shocks along a GPD line and above a normal curve.",
 )
-page.claim(abs(after.mean()) < before.mean() / 3, "The filter removes most of the dependence")
-page.claim(shocks.max() > stats.norm.ppf(chances[0]), "The shocks are heavier than normal")
+page.claim(
+    abs(after.mean()) < before.mean() / 3,
+    "The filter removes most of the dependence",
+    says="The filter removes most of the dependence",
+)
+page.claim(
+    shocks.max() > stats.norm.ppf(chances[0]),
+    "The shocks are heavier than normal",
+    says="The shocks are still heavier than normal",
+)
+page.claim(
+    np.sum(np.abs(after) > 1.96 / np.sqrt(window)) <= 4,
+    "At most 4 of the shocks' 30 autocorrelations leave the band",
+    says="The shocks are close to independent",
+)
+
+# %% tags=["remove-cell", "book-data"]
+misfit = np.sort(shocks)[::-1][: tail.k] / tail.quantile(chances) - 1
+page.claim(
+    misfit[0] > 0.2 and np.abs(misfit[1:]).max() < 0.1,
+    "The largest shock is over a fifth above its GPD quantile, and the others are within a tenth of theirs",
+    says="a GPD fits all but the largest",
+)
 
 # %% [markdown]
 # The shocks are close to independent, so [peaks over a threshold](thresholds.ipynb) apply to them.
@@ -314,28 +342,84 @@ page.glue("boundary", sum(forecast.boundary_fits for forecast in forecasts.value
 page.claim(
     np.isclose(by_hand, dynamic.value_at_risk[0, main], rtol=1e-3),
     "The forecast by hand equals the library's",
+    says="the one that we made by hand",
 )
 page.claim(
     np.isclose(eve.next_value_at_risk, dynamic.value_at_risk[worst - window, main]),
     "Cutting off the future changes nothing",
+    says="The forecasts agree",
 )
-page.claim(losses[worst] > 2 * eve.next_value_at_risk, "The worst day was not foreseen")
+page.claim(
+    losses[worst] > 2 * eve.next_value_at_risk,
+    "The worst day was not foreseen",
+    says="neither saw the crash coming",
+)
 
 # %% tags=["remove-cell", "book-data"]
+troubles = np.argsort(dynamic.losses[:-100])[-20:]
+slow, quick = (
+    [
+        np.median(f.value_at_risk[troubles + lag, main] / f.value_at_risk[troubles, main])
+        for lag in (1, 100)
+    ]
+    for f in (historical, dynamic)
+)
+page.claim(
+    slow[0] < 1.05 and slow[1] >= slow[0],
+    "After the 20 worst days, the historical forecast is typically up by under 5% the next day, and no lower 100 days on",
+    says="reacts late and forgets slowly",
+)
+page.claim(
+    quick[0] > 1.25 and quick[1] < 1,
+    "After the 20 worst days, the filtered forecast is typically up by over a quarter the next day, and down again 100 days on",
+    says="rises within a day of trouble",
+)
+page.claim(
+    tests[level, "Historical"].coverage_pvalue > 0.05,
+    "The historical forecasts pass the test of the rate",
+    says="The rate is about right",
+)
+page.claim(
+    tests[level, "Historical"].independence_pvalue < 0.05
+    and np.diff(np.flatnonzero(violated)).max(initial=0) > 450,
+    "The historical violations fail the test of independence, and pause for nearly two years",
+    says=["Its violations come in bursts", "in when the violations come"],
+)
+page.claim(
+    tests[level, "GARCH with POT"].independence_pvalue > 0.05,
+    "The filtered violations pass the test of independence",
+    says="Its violations are scattered",
+)
 static = frame.drop(["GARCH, normal", "GARCH with POT"], level="Method")
 page.claim(
     (static["Rate"] > 0.05) & (static["Independence"] < 0.05),
     "Static methods have the right rate, but cluster",
+    says="have the right rate but fail on independence",
 )
 page.claim(
-    frame.xs("GARCH, normal", level="Method")["Rate"] < 0.05, "Normal shocks give the wrong rate"
+    frame.xs("GARCH, normal", level="Method")["Rate"] < 0.05,
+    "Normal shocks give the wrong rate",
+    says="has the wrong rate at every level",
 )
 filtered = frame.xs("GARCH with POT", level="Method")
 least = filtered["Joint"].min()
 page.glue("borderline", filtered["Independence"]["0.95"], ".3f")
-page.claim(filtered[["Rate", "Joint"]] > 0.05, "GARCH with POT passes the rate and joint tests")
+page.claim(
+    filtered[["Rate", "Joint"]] > 0.05,
+    "GARCH with POT passes the rate and joint tests",
+    says="Only the two ideas together pass",
+)
+page.claim(
+    frame["Joint"].groupby("Method").min().drop("GARCH with POT") < 0.05,
+    "Each other method fails the joint test at some level",
+    says="Only the two ideas together pass",
+)
 page.claim(filtered["Independence"].iloc[1:] > 0.05, "It passes on independence at 0.99 and 0.995")
-page.claim(0.01 < filtered["Independence"]["0.95"] < 0.15, "Its independence at 0.95 is borderline")
+page.claim(
+    0.01 < filtered["Independence"]["0.95"] < 0.15,
+    "Its independence at 0.95 is borderline",
+    says=["leave a trace of clustering", "close enough to 0.05"],
+)
 page.remark(
     "Section 6",
     "GARCH with POT captures both changing volatility and heavy tails.",
@@ -380,10 +464,12 @@ page.table(
 page.claim(
     [mean > 1 + 2 * error for mean, error in rows["GARCH, normal"]],
     "Normal shocks understate the shortfall",
+    says="Normal shocks understate the shortfall",
 )
 page.claim(
     [abs(mean - 1) < 2 * error for mean, error in rows["GARCH with POT"]],
     "GARCH with POT has no clear bias in the shortfall",
+    says="the ratio is within two standard errors",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -433,7 +519,11 @@ def power(days):
 print(f"one year {power(250):.0%}, ten years {power(2500):.0%}")
 
 # %% tags=["remove-cell"]
-page.claim(power(250) < 0.5 and power(2500) > 0.9, "One year has little power")
+page.claim(
+    power(250) < 0.5 and power(2500) > 0.9,
+    "One year has little power",
+    says="usually survives a year",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -492,6 +582,7 @@ print(f"p-values: rate {result.coverage_pvalue:.2f}, independence {result.indepe
 page.claim(
     min(result.coverage_pvalue, result.independence_pvalue) > 0.05,
     "Static POT passes on shuffled losses",
+    says="so the static method now passes",
 )
 
 # %% [markdown]
