@@ -111,6 +111,18 @@ law = trend.law(at=0)
 found = [law.location, trend.slope, law.scale, law.shape]
 print("location {}, slope {}, scale {}, shape {}".format(*(amount(v, 4) for v in found)))
 
+# %% tags=["remove-cell"]
+page.claim(
+    np.isclose(
+        gev_cost(by_hand[0] + by_hand[1] * t, *by_hand[2:]),
+        -trend.log_likelihood,
+        rtol=0,
+        atol=0.01,
+    ),
+    "The fit by hand and the library's reach the same likelihood",
+    says="The library makes the same fit",
+)
+
 # %% tags=["hide-input"]
 fig, ax = plt.subplots()
 ax.plot(years, maxima, **line("sample", linestyle="", marker="o", label="maxima"))
@@ -125,14 +137,28 @@ page.figure(
     fig,
     f"A GEV with a trend in its location, fitted to {data.name}.",
     lesson="The line falls. Every quantile falls with it, at the same speed.",
-    alt="Scattered yearly maxima, high in the 1930s and low about 1970. Two parallel lines slope gently down, and the upper one crosses a level line in mid-record.",
+    alt="Scattered yearly maxima, high in the 1930s and low about 1970. Two parallel lines slope gently down, and the upper one crosses a level line in the late 1980s.",
     name="changing-record",
 )
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(maxima.size == 87, "There are 87 complete years")
+page.claim(maxima.size == 87, "There are 87 complete years", says="each of the 87 years")
 page.claim(np.allclose(by_hand, found, atol=1e-3), "The fit by hand is the library's")
-page.claim(trend.slope < 0, "The line falls")
+page.claim(
+    trend.slope < 0,
+    "The line falls",
+    says=["The line falls", "falls, which may not be what you expected"],
+)
+page.claim(
+    np.allclose(np.diff(trend.return_level(100, at=t)), trend.slope * np.diff(t)),
+    "The 100-year level moves at the speed of the location",
+    says="Every quantile falls with it",
+)
+page.claim(
+    maxima[years < 1940].mean() > maxima.mean() + 2,
+    "The maxima of the 1930s are over two degrees above the record's mean",
+    says="were very hot here",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The line in {numref}`changing-record` falls, which may not be what you expected. The summers of the 1930s were very hot here. One
@@ -171,7 +197,11 @@ print(f"library: D = {trend.trend_statistic:.3f}, p-value {trend.trend_pvalue:.4
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(np.isclose(statistic, trend.trend_statistic, atol=1e-4), "The two statistics agree")
-page.claim(0.01 < trend.trend_pvalue < 0.05, "The trend is significant at 5%, and not at 1%")
+page.claim(
+    0.01 < trend.trend_pvalue < 0.05,
+    "The trend is significant at 5%, and not at 1%",
+    says="The test rejects a constant law",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The test rejects a constant law at the 5% level, but not at 1%.
@@ -201,7 +231,7 @@ fig, ax = plt.subplots(figsize=(7.5, 3))
 ax.plot(slopes, profile(slopes) - trend.log_likelihood, **line("GEV", label="profile likelihood"))
 ax.plot(slopes, -(((slopes - trend.slope) / error) ** 2) / 2, "k:", label="parabola")
 ax.plot([low, high], [-1.92, -1.92], "C0o-", label="95% interval")
-ax.axvline(0, color="black", linewidth=0.8, label="no trend")
+ax.axvline(0, color="black", linewidth=0.8, linestyle="--", label="no trend")
 ax.set(xlabel=data.label("slope for a decade"), ylabel="log-likelihood, from its top")
 ax.legend(loc="lower center")
 page.figure(
@@ -218,6 +248,12 @@ page.glue("greatest_fall", -low * np.ptp(t), ".1f")
 page.claim(
     np.allclose([low, high], trend.slope + 1.96 * error * np.array([-1, 1]), atol=error / 10),
     "The profile is nearly a parabola",
+    says="It is very nearly a parabola",
+)
+page.claim(
+    -error / 2 < high < 0,
+    "Zero lies outside the interval, by under half a standard error",
+    says="zero lies just outside the interval",
 )
 page.claim(np.allclose(trend.log_likelihood - profile([low, high]), 1.92, atol=0.01), "The ends")
 
@@ -226,8 +262,21 @@ page.claim(np.allclose(trend.log_likelihood - profile([low, high]), 1.92, atol=0
 # thermometer's step of one degree. The second is well over the law's scale. "Significant" covers both.
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(-high * np.ptp(t) < 1 and -low * np.ptp(t) > 1.5 * law.scale, "The fall is ill known")
-page.claim(np.abs(maxima - maxima.round()) < 0.1, "The readings are whole degrees")
+page.claim(
+    -high * np.ptp(t) < 1,
+    "The least fall is under one degree",
+    says="The first is less than the thermometer's step",
+)
+page.claim(
+    -low * np.ptp(t) > 1.5 * law.scale,
+    "The greatest fall is over one and a half scales",
+    says="The second is well over the law's scale",
+)
+page.claim(
+    np.abs(maxima - maxima.round()) < 0.1,
+    "The readings are whole degrees",
+    says="step of one degree",
+)
 
 # %% [markdown]
 # ### What a record can show
@@ -301,11 +350,32 @@ page.table(
 alarms = {n: study["rejected"][:, 3].mean() for (n,), study in studies.items()}
 power = {n: study["rejected"][:, 4].mean() for (n,), study in studies.items()}
 page.claim(np.allclose(2.8 * np.sqrt(12 / np.array([30, 90])), [1.8, 1], atol=0.05), "1.8 and 1.0")
-page.claim([0.05 < rate < 0.11 for rate in alarms.values()], "False alarms are somewhat above 5%")
-page.claim(power[30] < 0.5 and 0.7 < power[90] < 0.9, "Thirty years mostly miss a rise of a scale")
+page.claim(
+    [0.05 < rate < 0.11 for rate in alarms.values()],
+    "False alarms are somewhat above 5%",
+    says="false alarms are somewhat above 5%",
+)
+page.claim(
+    power[30] < 0.5,
+    "Thirty years mostly miss a rise of a scale",
+    says=["is missed more often than not", "Thirty years can easily miss a trend"],
+)
+page.claim(
+    0.7 < power[90] < 0.9,
+    "Ninety years find a rise of a scale about four times in five",
+    says="The power is as we derived it",
+)
 page.claim(abs(rows[90]["Slope's sd ÷ the formula's"] - 1) < 0.15, "The formula holds at 90")
-page.claim(rows[30]["Slope's sd ÷ the formula's"] > 1, "The formula is hopeful at 30")
-page.claim([each["covered"].mean() > 0.87 for each in coverage.values()], "The intervals hold")
+page.claim(
+    rows[30]["Slope's sd ÷ the formula's"] > 1,
+    "The formula is hopeful at 30",
+    says="the theory is a little hopeful",
+)
+page.claim(
+    [each["covered"].mean() > 0.87 for each in coverage.values()],
+    "The intervals hold",
+    says="too rough to show so small a fault",
+)
 
 # %% [markdown]
 # In {numref}`changing-size`, the theory is a little hopeful: false alarms are somewhat above 5%. The power is as we derived it for 90 years. With 30, a rise of a whole $\sigma$ is missed more often than not.
@@ -348,9 +418,21 @@ page.table(
 whole, early, today, early_both, today_both = levels["Level"]
 widths = (levels["High"] - levels["Low"]).to_numpy()
 page.glue("today_lower", whole - today, ".1f")
-page.claim(today < whole < early, "The record's level lies between the start's and the end's")
-page.claim(both.log_scale_slope > 0 and abs(today_both - early_both) < 0.3, "The scale offsets it")
-page.claim(stats.chi2.sf(gain, 1) > 0.05, "The test cannot choose between the two trends")
+page.claim(
+    today < whole < early,
+    "The record's level lies between the start's and the end's",
+    says="With a trend in the location, today's is",
+)
+page.claim(
+    both.log_scale_slope > 0 and abs(today_both - early_both) < 0.3,
+    "The scale offsets it",
+    says="it grows just enough to make up",
+)
+page.claim(
+    stats.chi2.sf(gain, 1) > 0.05,
+    "The test cannot choose between the two trends",
+    says="The test cannot choose between those two models",
+)
 page.claim(widths[0] < widths[2] < widths[4], "Each slope widens today's interval")
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -390,7 +472,11 @@ page.table(
     folded=True,
     name="changing-r",
 )
-page.claim(np.allclose(beside["Ours"], beside["R"], rtol=0, atol=1e-4), "Our fits are R's")
+page.claim(
+    np.allclose(beside["Ours"], beside["R"], rtol=0, atol=1e-4),
+    "Our fits are R's",
+    says="They agree to the last digit shown",
+)
 
 # %% [markdown]
 # Each slope has a price. Take the whole record as the unit of time again. By {eq}`changing-errors`, the location at the time $t$ has the variance
@@ -412,18 +498,37 @@ axes[0].set(ylabel="median error, in scales")
 axes[0].legend()
 page.figure(
     fig,
-    "The error in the 100-year level at the end of the record. A needless trend costs little, and to ignore a large one costs much.",
+    "The error in the 100-year level at the end of the record. A needless trend costs little, and to ignore a large one costs much, above all in the longer record.",
     alt="In each panel a level line, and a dotted curve that is near it for a small change, and climbs above it for a large rise or fall.",
     name="changing-price",
 )
 
 # %% tags=["remove-cell"]
-page.claim([own < 1.2 * plain[3] for plain, own in misses.values()], "A needless trend is cheap")
-page.claim([(plain[4:] > own).all() for plain, own in misses.values()], "To ignore a rise costs")
-page.claim([plain[2] < own for plain, own in misses.values()], "A small fall is cheaper to ignore")
+page.claim(
+    [own < 1.2 * plain[3] for plain, own in misses.values()],
+    "A needless trend is cheap",
+    says=["A needless trend costs little", "a needless trend costs little, because"],
+)
+large_costs = {n: plain[[0, -1]] / own for n, (plain, own) in misses.items()}
+page.claim(
+    (large_costs[30] > 1.15) & (large_costs[90] > large_costs[30]),
+    "To ignore three scales costs over 15% in 30 years, and more in 90",
+    says="to ignore a large one costs much",
+)
+page.claim(
+    [(plain[4:] > own).all() for plain, own in misses.values()],
+    "To ignore a rise costs",
+    says="costs something at every size shown",
+)
+page.claim(
+    [plain[2] < own for plain, own in misses.values()],
+    "A small fall is cheaper to ignore",
+    says="a small fall can be cheaper to ignore",
+)
 page.claim(
     misses[90][0][[0, -1]] > 2 * misses[90][1],
     "To ignore three scales in 90 years doubles the error",
+    says="more than doubles the error",
 )
 
 # %% [markdown]
@@ -504,6 +609,7 @@ fig, ax = plt.subplots()
 room = np.ptp(maxima)
 ax.set(xlim=(first - 2, last + 2), ylim=(maxima.min() - 0.6 * room, maxima.max() + 0.5 * room))
 ax.set(xlabel="year", ylabel=data.label())
+stops = {}
 
 
 def stopped_at(end):
@@ -520,11 +626,12 @@ def carried(end):
     ax.plot(years[~seen], maxima[~seen], "C1o", label="still to come")
     ax.plot(years[seen], level[seen], **line("GEV", label="100-year level"))
     ax.plot(years[ahead], level[ahead], **line("GEV", linestyle="--", label="carried on"))
-    return {
+    stops[end] = {
         "slope for a decade": 10 * fit.slope,
         "statistic D": fit.trend_statistic,
         "later years above the line": int(np.sum(maxima[~seen] > level[~seen])),
     }
+    return stops[end]
 
 
 page.explore(
@@ -546,20 +653,41 @@ page.glue("then_slope", -10 * then.slope, ".1f")
 page.glue("then_statistic", then.trend_statistic, ".0f")
 page.glue("then_passed", int(passed.sum()))
 page.glue("then_later", passed.size)
-page.claim(then.trend_pvalue < 1e-5 and passed.mean() > 0.3, "The clearest trend fails badly")
+page.claim(
+    then.trend_pvalue < 1e-5,
+    "In 1975 the p-value is below 0.00001",
+    says="for a p-value below 0.00001",
+)
+page.claim(
+    passed.mean() > 0.3,
+    "The level carried on from 1975 is passed in over three years of ten",
+    says="that we carry on is passed in",
+)
 page.claim(
     maxima[abs(years - 1970) <= 10].mean()
     < maxima[years > 1980].mean()
     < maxima[years < 1950].mean(),
     "The maxima fell, and partly recovered",
+    says="a fall and a partial recovery",
 )
-page.claim(years[maxima.argmax()] == 2012, "The hottest day came in 2012")
 page.claim(
-    [
-        fit.trend_statistic > 3.84 and fit.slope < -0.1 and np.sum((maxima > level)[~seen]) >= 4
-        for fit, seen, level in map(stopped_at, range(1960, 1981, 5))
-    ],
+    years[maxima.argmax()] == 2012,
+    "The hottest day came in 2012",
+    says="the hottest day of all comes in 2012",
+)
+stop_slopes, stop_statistics, stop_passes = (
+    pd.DataFrame(stops).sort_index(axis=1).iloc[i] for i in range(3)
+)
+page.claim(
+    ((stop_statistics > 3.84) & (stop_slopes < -1) & (stop_passes >= 4)).loc[1960:1980],
     "From 1960 to 1980 the trend is steep and significant, and fails",
+    says="the trend looks steep and significant",
+)
+page.claim(
+    (stop_slopes.loc[1975:].diff().dropna() > -0.15).all()
+    and stop_slopes.iloc[-1] > stop_slopes.loc[1975] / 4,
+    "After 1975 the slope never steepens much, and ends at under a quarter of what it was",
+    says="As later years come in, it flattens",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -607,6 +735,7 @@ page.claim(
         atol=1e-4,
     ),
     "Both fits to the rain are those of extRemes",
+    says="extRemes finds the same numbers",
 )
 
 
@@ -619,8 +748,16 @@ rain_ends = [optimize.brentq(rain_profile, moving[1], far, xtol=1e-5) for far in
 page.glue("rain_slope", 100 * np.expm1(moving[1]), ".0f")
 page.glue("rain_low", 100 * np.expm1(rain_ends[0]), ".0f")
 page.glue("rain_high", 100 * np.expm1(rain_ends[1]), ".0f")
-page.claim(rain_gain < 3.84, "The rain's scale has no significant trend")
-page.claim(rain_ends[1] * rain.size / 3652.5 > np.log(2), "The scale may have doubled")
+page.claim(
+    rain_gain < 3.84,
+    "The rain's scale has no significant trend",
+    says="which is far from significant",
+)
+page.claim(
+    rain_ends[1] * rain.size / 3652.5 > np.log(2),
+    "The scale may have doubled",
+    says="to have more than doubled",
+)
 
 # %% [markdown]
 # extRemes finds the same numbers. The scale grows by {glue:text}`rain_slope`% a decade, which is far from significant. But the profile interval runs
@@ -635,10 +772,18 @@ print(f"the {days.size} days above the threshold are late by {lateness:.2f} stan
 print(f"p-value {2 * stats.norm.sf(abs(lateness)):.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(np.sqrt(rain_gain) < lateness < 1.96, "The rate shows more of a trend than the scale")
+page.claim(
+    np.sqrt(rain_gain) < lateness < 1.96,
+    "The rate shows more of a trend than the scale",
+    says="more sign of a trend in the rate",
+)
 with warnings.catch_warnings(action="ignore"):
     pooled_rain = ht.return_level(rain, 100, per_year=365.25)
-page.claim(ht.TrendWarning in pooled_rain.warning_kinds, "The library warns of the rain's trend")
+page.claim(
+    ht.TrendWarning in pooled_rain.warning_kinds,
+    "The library warns of the rain's trend",
+    says="comes from a test that counts both",
+)
 
 # %% [markdown]
 # There is more sign of a trend in the rate than in the sizes, though neither is clear at this threshold. The `TrendWarning` that [this series gave us](clusters)
@@ -684,9 +829,21 @@ page.figure(
 )
 
 # %% tags=["remove-cell"]
-page.claim(shares["one level"].iloc[[0, 3]] < 0.05, "One level is never passed in winter")
-page.claim(shares["one level"].iloc[2] > 2, "One level is passed twice too often in summer")
-page.claim(abs(shares["by season"] - 1) < 0.3, "The seasonal level is passed about 1% of the time")
+page.claim(
+    shares["one level"].iloc[[0, 3]] < 0.05,
+    "One level is never passed in winter",
+    says="is never passed in winter",
+)
+page.claim(
+    shares["one level"].iloc[2] > 2,
+    "One level is passed twice too often in summer",
+    says="twice too often in summer",
+)
+page.claim(
+    abs(shares["by season"] - 1) < 0.3,
+    "The seasonal level is passed about 1% of the time",
+    says="says what is extreme",
+)
 
 # %% [markdown]
 # One level for the year is never passed in winter, and twice too often in summer ({numref}`changing-quarters`). (Over all days it is passed a little under 1% of the time, because many readings tie with it.) The curve in {numref}`changing-seasons` says what is
@@ -727,7 +884,11 @@ print(f"the pooled quantile should be {shortfall:.0%} of today's")
 # %% tags=["remove-cell"]
 older, newer = (claims[chosen & (claims > 2)] for chosen in (ages >= 10, ages < 10))
 page.claim(newer.size > 2.5 * older.size, "Large claims became far more frequent")
-page.claim(abs(np.median(newer) / np.median(older) - 1) < 0.15, "Their median hardly moved")
+page.claim(
+    abs(np.median(newer) / np.median(older) - 1) < 0.15,
+    "Their median hardly moved",
+    says="the typical large claim hardly moved",
+)
 page.claim(round(np.expm1(0.05 / 0.4), 2) == 0.13, "The count grows by 13% a year")
 
 # %% [markdown]
@@ -771,16 +932,23 @@ page.glue("log_shortfall", np.log(shortfall), ".2f")
 page.claim(
     abs(bias.iloc[0] - bias["true inflation"] - np.log(shortfall)) < 0.05,
     "The pooled bias is as derived",
+    says="pooling adds about the bias",
 )
 page.claim(
-    size["the last three years"] > 1.5 * size["true inflation"], "Recent years alone are noisy"
+    size["the last three years"] > 1.5 * size["true inflation"]
+    and abs(bias["the last three years"]) < abs(bias.iloc[0]),
+    "Recent years alone have less bias than all years, and a large error",
+    says="have less bias and much noise",
 )
 page.claim(
-    size["fitted inflation"] < 1.05 * size["true inflation"], "Fitted inflation does as well"
+    size["fitted inflation"] < 1.05 * size["true inflation"],
+    "Fitted inflation does as well",
+    says="does as well as the true one",
 )
 page.claim(
     size["fitted inflation"] < size["year as a covariate"] < size.iloc[:2].min(),
     "The default lies between an index and the two plain methods",
+    says="but still beat the first two rows",
 )
 
 # %% [markdown]
@@ -810,8 +978,14 @@ page.table(
 
 # %% tags=["remove-cell"]
 nominal, real, normalised = growth.values()
-page.claim(0.4 < real[0] / nominal[0] < 0.6 and real[1] > 0, "Prices explain about half")
-page.claim(normalised[1] < 0 < normalised[2], "No clear trend is left")
+page.claim(
+    0.4 < real[0] / nominal[0] < 0.6 and real[1] > 0,
+    "Prices explain about half",
+    says="Prices explain about half of the growth",
+)
+page.claim(
+    normalised[1] < 0 < normalised[2], "No clear trend is left", says="What remains could be 0"
+)
 
 # %% [markdown]
 # Prices explain about half of the growth in {numref}`changing-storms`. The rest goes once we allow for how much more there is to destroy. What remains could be 0, or a few percent either way.
@@ -929,7 +1103,11 @@ false_trends = simulate(spells, grid(n=[60]), replications=fewer, seed=seed)[60,
 print("a trend is found in {:.0%} ± {:.0%} of the records".format(*mean_with_error(false_trends)))
 
 # %% tags=["remove-cell"]
-page.claim(false_trends.mean() > 0.13, "Spells give several times the false alarms")
+page.claim(
+    false_trends.mean() > 0.13,
+    "Spells give several times the false alarms",
+    says="several times the promised 5%",
+)
 page.claim(round(2 * stats.norm.sf(1.96 / np.sqrt(3)), 2) == 0.26, "The rough rate is 26%")
 
 # %% [markdown]
@@ -962,10 +1140,18 @@ print(f"the wave rises {height:.1f} °F above its mean, in month {crest:.1f}")
 print("percent above, January to December:", *(f"{100 * share:.0f}" for share in above))
 
 # %% tags=["remove-cell"]
-page.claim(round(crest) == 7, "The crest is in July")
-page.claim(above[3] > 0.2 and above[7] < 0.05, "One wave is too low in March, too high in July")
+page.claim(round(crest) == 7, "The crest is in July", says="The crest is in July")
+page.claim(
+    above[3] > 0.2 and above[7] < 0.05,
+    "One wave is too low in March, too high in July",
+    says="But March has over twice that",
+)
 spreads = monthly.groupby(months).std()
-page.claim(spreads[[6, 7, 8]].max() < spreads[[12, 1, 2]].mean(), "Summer's maxima vary less")
+page.claim(
+    spreads[[6, 7, 8]].max() < spreads[[12, 1, 2]].mean(),
+    "Summer's maxima vary less",
+    says="summer's maxima vary less than winter's",
+)
 
 # %% [markdown]
 # The crest is in July. Each share should be 10%, give or take 3. But March has over twice that, and July under half. Spring warms earlier than one wave allows, and summer's maxima vary less than winter's, which one

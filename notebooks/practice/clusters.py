@@ -118,10 +118,20 @@ page.figure(
     alt="Left, spikes that each decay over several days. Right, two rising curves, one twice as high as the other.",
     name="clusters-naive",
 )
-page.claim(1.6 < np.median(by_days / observed) < 2.4, "Counting days doubles the level")
+page.claim(
+    np.abs(by_days / observed - 2) < 0.4,
+    "Counting days about doubles the level, at every period",
+    says=["is about twice the level", "twice as high as was asked"],
+)
+page.claim(
+    np.all(years[:, 1:] >= 0.866 * years[:, :-1]),
+    "No value falls by more than 14% in a day",
+    says="each shock leaves a trail",
+)
 page.claim(
     3 < (years > 60).sum() / (years > 60).any(axis=1).sum() < 5.5,
     "There are about four bad days for each bad year",
+    says="several bad days for each bad year",
 )
 
 # %% [markdown]
@@ -200,7 +210,11 @@ print(f"{times.size} exceedances in {clusters} clusters")
 print(f"by hand {clusters / times.size:.4f}, library {library:.4f}")
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(clusters / times.size, library), "The runs estimate is the library's")
+page.claim(
+    np.isclose(clusters / times.size, library),
+    "The runs estimate is the library's",
+    says="The two agree",
+)
 
 # %% [markdown]
 # The two agree. The weakness of this estimate is that we had to choose $r$.
@@ -240,6 +254,7 @@ print(f"by hand {by_hand:.4f}, library {ht.extremal_index(series, threshold=u):.
 page.claim(
     np.isclose(by_hand, ht.extremal_index(series, threshold=u)),
     "The intervals estimate is the library's",
+    says="does just what the formula says",
 )
 
 # %% [markdown]
@@ -278,13 +293,18 @@ page.figure(
 )
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(paths[data.name][-1] > 0.8, "Very wet days come almost singly")
+page.claim(
+    paths[data.name][-1] > 0.8,
+    "Very wet days come almost singly",
+    says="Very wet days come almost singly",
+)
 page.claim(
     max(np.mean(paths["surge"]), np.mean(paths["BMW losses"]))
     < 0.65
     < 0.85
     < np.mean(paths["BMW losses, shuffled"]),
     "Surges and losses cluster, and shuffled losses do not",
+    says="Surges and market losses come in clusters",
 )
 
 # %% [markdown]
@@ -294,8 +314,11 @@ page.claim(
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
-    (series > u).mean() < shares[-1] and by_hand > paths[data.name].max(),
+    (series > u).mean() < shares[-1]
+    and by_hand > paths[data.name].max()
+    and paths[data.name][-1] > paths[data.name][-2],
     "Our threshold lies beyond the picture, and has a higher index",
+    says="lies just beyond the right edge",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -350,7 +373,18 @@ with warnings.catch_warnings(action="ignore"):
 print(classical, *classical.warnings, sep="\n")
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(level, classical.estimate), "The level by hand is the library's")
+page.claim(
+    np.isclose(level, classical.estimate),
+    "The level by hand is the library's",
+    says="the one that we found by hand",
+)
+
+# %% tags=["remove-cell", "book-data"]
+page.claim(
+    classical.high - classical.estimate > 2 * (classical.estimate - classical.low),
+    "The interval reaches over twice as far up as down",
+    says="reaches much further up than down",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The estimate is the one that we found by hand. The interval reaches much further up than down, as intervals
@@ -374,7 +408,9 @@ for name, ((x, m, cut, quiet), theirs) in IN_R.items():
     ]
     rows[name, "ours"], rows[name, "R"] = [*indices, found.estimate, found.low, found.high], theirs
     page.claim(
-        np.allclose(rows[name, "ours"], theirs, atol=0.006), f"The results on {name} are R's"
+        np.allclose(rows[name, "ours"], theirs, atol=0.006),
+        f"The results on {name} are R's",
+        says="within a unit of the last digit",
     )
 heads = ["Index, by intervals", "Index, by runs", "100-year level", "Low", "High"]
 page.table(
@@ -446,6 +482,7 @@ page.table(
 page.claim(
     np.allclose([each.years for each in counted.values()], [48, 48, 38, 38], atol=0.05),
     "The rule counts 48, 48, 38 and 38 years",
+    says="The rule gives 48 years",
 )
 page.claim(records["Summers"].size == 4416, "The summers have 4,416 days")
 
@@ -466,7 +503,9 @@ print(f"counted as {by_count.years:.0f} years: {by_count.estimate:.0f} mm")
 # %% tags=["remove-cell"]
 page.glue("too_high", by_count.estimate / by_rule.estimate - 1, ".0%")
 page.claim(
-    by_count.estimate > 1.1 * by_rule.estimate, "Counting values overstates the summer's level"
+    by_count.estimate > 1.1 * by_rule.estimate,
+    "Counting values overstates the summer's level",
+    says="nothing in the fit looks wrong",
 )
 
 # %% [markdown]
@@ -515,6 +554,7 @@ print(
 page.claim(
     classical.low < annual.quantile(np.exp(-1 / period)) < classical.high,
     "The yearly maxima agree with the peaks",
+    says="lies well within the interval",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -543,7 +583,11 @@ print(automatic, *automatic.warnings, sep="\n")
 # prints is the test's p-value, and not a level.
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(ht.TrendWarning in automatic.warning_kinds, "The rain's peaks show a trend")
+page.claim(
+    ht.TrendWarning in automatic.warning_kinds,
+    "The rain's peaks show a trend",
+    says="The rain gives that warning",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The rain gives that warning: its later decades hold more heavy falls. So each level on this page describes the
@@ -591,17 +635,35 @@ page.table(
 
 # %% tags=["remove-cell"]
 page.claim(
-    scores["0.25", "Every exceedance"]["Coverage"][0] < 0.8, "Ignoring clusters spoils the coverage"
+    scores["0.25", "Every exceedance"]["Coverage"][0] < 0.8,
+    "Ignoring clusters spoils the coverage",
+    says="its interval misses far more often",
+)
+clustered, single = (scores[theta, "Every exceedance"] for theta in ("0.25", "1"))
+page.claim(
+    clustered["Median of estimate ÷ truth"][0] > 1.1,
+    "With clusters, the fit to every exceedance is typically over a tenth too high",
+    says="its interval misses far more often",
 )
 page.claim(
-    np.mean([study[t,]["Default"][:, 1] for t in thetas]) >= 0.9, "The default covers at least 90%"
+    single["Coverage"][0] > 0.85 and abs(single["Median of estimate ÷ truth"][0] - 1) < 0.2,
+    "With no clusters, the fit to every exceedance is near the truth, and covers it",
+    says="the fit to every exceedance is fine",
 )
 page.claim(
-    np.mean([study[t,]["Peaks"][:, 1] for t in thetas]) >= 0.85, "The fit to the peaks covers well"
+    np.mean([study[t,]["Default"][:, 1] for t in thetas]) >= 0.9,
+    "The default covers at least 90%",
+    says="cover about as often as they promise",
+)
+page.claim(
+    np.mean([study[t,]["Peaks"][:, 1] for t in thetas]) >= 0.85,
+    "The fit to the peaks covers well",
+    says="cover about as often as they promise",
 )
 page.claim(
     np.median([study[t,]["Default"][:, 0] for t in thetas]) < 1,
     "The default leans low on a pure power law",
+    says="The default leans low here",
 )
 
 # %% [markdown]
@@ -641,10 +703,17 @@ print(f"passed in {(others > short.estimate).sum()} of {others.size} other years
 page.claim(
     sorted({*range(1885, 2024)} - {*dow_maxima.index}) == [1885, 1914, 2023],
     "Three years are incomplete",
+    says="Three incomplete years are left out",
 )
-page.claim(short.high < dow_maxima.quantile(np.exp(-1 / 10)), "The calm years' interval misses")
 page.claim(
-    (others > short.estimate).mean() > 0.4, "Their level is passed in nearly half of the years"
+    short.high < dow_maxima.quantile(np.exp(-1 / 10)),
+    "The calm years' interval misses",
+    says="its whole interval lies below the reference",
+)
+page.claim(
+    (others > short.estimate).mean() > 0.4,
+    "Their level is passed in nearly half of the years",
+    says="passed in nearly half of the other years",
 )
 
 # %% [markdown]
@@ -694,14 +763,14 @@ ax.plot(middles, runs["estimate"], **line("auto", label="10-year level, from 12 
 ax.fill_between(
     middles, runs["low"], runs["high"], color=line("auto")["color"], alpha=0.15, linewidth=0
 )
-ax.axhline(reference, **line("truth", label="from the whole record"))
+ax.axhline(reference, **line("truth", label="from the whole record", linestyle="--"))
 ax.set(xlabel="year, or the middle of the 12", ylabel="daily loss (%)", yscale="log")
 ax.set_yticks([1, 2, 5, 10, 20, 50], ["1", "2", "5", "10", "20", "50"])
 fig.legend(loc="outside lower center", ncols=3)
 page.figure(
     fig,
-    "The 10-year daily loss of the Dow Jones index, from each stretch of 12 years, with its 95% interval. In calm spells the whole band falls below the level of the whole record.",
-    alt="A curve with a band rises in the 1930s and around 1990 and 2010. From the late 1950s to 1980 the whole band is mostly below a horizontal line.",
+    "The 10-year daily loss of the Dow Jones index, from each stretch of 12 years, with its 95% interval. In the calm 1960s and 1970s the whole band mostly lies below the level of the whole record.",
+    alt="A curve with a band rises around 1930 and 1990. From the late 1950s to 1980 the whole band is mostly below a horizontal line.",
     name="clusters-spells",
 )
 spells = pd.DataFrame(
@@ -730,16 +799,41 @@ page.claim(
     "Spells make the markets' levels too low",
 )
 page.claim(
-    covers["successive"][:2] < 0.87, "From successive years the markets' intervals cover too seldom"
+    covers["successive"][:2] < 0.87,
+    "From successive years the markets' intervals cover too seldom",
+    says="miss mainly because of the spells",
 )
-page.claim(covers["at random"] > 0.9, "From random years the intervals cover as they should")
-page.claim(covers["successive"].iloc[2] > 0.9, "The temperatures' intervals hold up")
 page.claim(
-    passed["at random"][:2] > 0.105, "Even from random years the markets' level is passed too often"
+    covers["at random"] > 0.9,
+    "From random years the intervals cover as they should",
+    says="the intervals cover about as they promise",
+)
+page.claim(
+    covers["successive"].iloc[2] > 0.9,
+    "The temperatures' intervals hold up",
+    says="successive years do almost as well",
+)
+page.claim(
+    passed["at random"][:2] > 0.105,
+    "Even from random years the markets' level is passed too often",
+    says="is passed rather too often",
 )
 page.claim(
     (runs["high"] < reference).sum() > (runs["low"] > reference).sum(),
     "Most misses are too low",
+    says=["most lie below it", "most often on the low side"],
+)
+too_low = (runs["high"] < reference).to_numpy()
+missed = too_low | (runs["low"] > reference).to_numpy()
+page.claim(
+    too_low[(middles >= 1960) & (middles < 1980)].mean() > 0.5,
+    "Most stretches centred in the 1960s and 1970s have their whole interval below the reference",
+    says="In the calm 1960s and 1970s",
+)
+page.claim(
+    missed[1:][missed[:-1]].mean() > 0.6,
+    "Most stretches that miss are followed by another",
+    says="come from neighbouring years",
 )
 
 # %% [markdown]
@@ -819,7 +913,11 @@ by_intervals = ht.extremal_index(echo, threshold=0.995)
 print(f"run 1: {by_runs[0]:.2f}, run 3: {by_runs[1]:.2f}, intervals: {by_intervals:.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(np.allclose([*by_runs, by_intervals], [1, 0.5, 0.5], atol=0.1), "The echo has index 1/2")
+page.claim(
+    np.allclose([*by_runs, by_intervals], [1, 0.5, 0.5], atol=0.1),
+    "The echo has index 1/2",
+    says="A run of 1 takes them",
+)
 
 # %% [markdown]
 # ```{solution-end}

@@ -47,8 +47,8 @@ page.glue("level", level, "g")
 page.glue("bandwidth", bandwidth, "g")
 LINES = {
     "kernel": line("kernel", label="kernel quantile"),
-    "weissman": line("Weissman", label="kernel Weissman"),
-    "auto": line("auto", label="default"),
+    "weissman": line("Weissman", label="kernel Weissman", linestyle="-."),
+    "auto": line("auto", label="default", linestyle="--"),
 }
 
 
@@ -100,7 +100,7 @@ def scatter(most=n):
 
 
 fig, ax = scatter()
-ax.axhline(overall, **line("auto", linestyle="--", label="one quantile for all"))
+ax.axhline(overall, **line("auto", linestyle="-.", label="one quantile for all"))
 ax.legend(ncols=3, loc="lower right")
 page.figure(
     fig,
@@ -111,7 +111,16 @@ page.figure(
 )
 
 # %% tags=["remove-cell"]
-page.claim(np.mean(insured[claims > overall] > 5) > 0.75, "The exceedances belong to large risks")
+page.claim(
+    np.mean(insured[claims > overall] > 5) > 0.75,
+    "The exceedances belong to large risks",
+    says="Nearly every claim above the flat line",
+)
+page.claim(
+    stats.binomtest(int(np.sum(claims > overall)), n, 1 - level).pvalue > 0.05,
+    "The count of claims above the flat line passes the binomial test",
+    says=["about as often as it should be", "It would pass a backtest"],
+)
 
 # %% [markdown]
 # The flat line in {numref}`covariates-claims` is passed about as often as it should be, over the whole
@@ -183,7 +192,11 @@ print(f"rows expected above the {level:g} quantile: {n_w * (1 - level):.1f}")
 
 # %% tags=["remove-cell"]
 page.claim(np.isclose(n_w, 5 / 3 * n * bandwidth, rtol=0.01), "The effective size is 5nh/3")
-page.claim(n_w * (1 - level) < 3, "The kernel quantile rests on two or three rows")
+page.claim(
+    1.5 < n_w * (1 - level) < 3.5,
+    "The kernel quantile rests on two or three rows",
+    says="rests on two or three of them",
+)
 
 # %% [markdown] tags=["book-settings"]
 # We have {glue:text}`n` claims, but the answer at 5 million rests on two or three of them. Worse,
@@ -241,6 +254,16 @@ page.figure(
 page.claim(
     np.isclose(anchor * (0.1 / (1 - level)) ** index, weissman.quantile(level, at=5)),
     "Weissman's estimate by hand is the library's",
+)
+with quietly():
+    far_kernel, far_weissman = (
+        fit.quantile(1 - 1 / rarities[rarities > 10], at=5) for fit in (kernel, weissman)
+    )
+page.claim(
+    far_kernel[-1] == claims[a > 0].max()
+    and np.allclose(np.diff(np.log(far_weissman), 2), 0, atol=1e-9),
+    "The kernel quantile ends at the largest claim in the window, and Weissman's is straight on log scales",
+    says="stops at the largest claim nearby",
 )
 
 # %% [markdown]
@@ -320,9 +343,32 @@ page.table(
 
 # %% tags=["remove-cell"]
 exact_z, wide_z = scaled["one exact power law", 0.15]["z"], scaled["our claims", 0.4]["z"]
-page.claim(np.abs(exact_z.mean(axis=0)) < 0.3, "On an exact power law there is little bias")
-page.claim(np.abs(exact_z.std(axis=0) - 1) < 0.15, "The theorem's deviations are right")
-page.claim(np.mean(np.abs(wide_z[:, 1]) < 1.96) < 0.85, "With a wide window intervals often miss")
+page.claim(
+    np.abs(exact_z.mean(axis=0)) < 0.3,
+    "On an exact power law there is little bias",
+    says="agrees with the theorem, and our claims",
+)
+page.claim(
+    np.abs(exact_z.std(axis=0) - 1) < 0.15,
+    "The theorem's deviations are right",
+    says="agrees with the theorem, and our claims",
+)
+narrow_z = scaled["our claims", 0.05]["z"]
+page.claim(
+    (np.abs(narrow_z.mean(axis=0)) < 0.3) & (np.abs(narrow_z.std(axis=0) - 1) < 0.15),
+    "With a narrow window our claims have little bias, and the theorem's deviations",
+    says="nearly do while the window is narrow",
+)
+page.claim(
+    wide_z.mean(axis=0) > 0.25,
+    "With a wide window the index and the quantile are too high",
+    says="both come out too high",
+)
+page.claim(
+    np.mean(np.abs(wide_z[:, 1]) < 1.96) < 0.85,
+    "With a wide window intervals often miss",
+    says="closes in on the wrong value",
+)
 
 # %% [markdown] tags=["book-settings"]
 # The first row of {numref}`covariates-limit-table` agrees with the theorem, and our claims nearly do while the window is narrow. A wide window mixes
@@ -358,6 +404,18 @@ with quietly():
         "The shortfall by hand is the library's",
     )
 page.claim(by_kernel <= claims[a > 0].max() * (1 + 1e-9), "It cannot pass the largest claim nearby")
+page.claim(
+    np.sum((claims >= q) & (a > 0)) <= 2,
+    "At 0.999 the kernel shortfall uses at most two claims",
+    says="the largest claim or two in the window",
+)
+page.claim(
+    np.isclose(
+        kernel.expected_shortfall(0.9, at=5), weissman.expected_shortfall(0.9, at=5), rtol=0.05
+    ),
+    "At 0.9 the two shortfalls are within 5%",
+    says="use the same rows, and are close",
+)
 
 # %% [markdown]
 # At 0.9 the two estimates use the same rows, and are close. At 0.999 the kernel's rests on the largest claim or two in the window.
@@ -401,9 +459,8 @@ left.set(ylabel="residual")
 right.loglog(sums, truth(level, sums), **line("truth"))
 right.plot(sums, by_hand, **line("auto", linestyle=":", label="by hand"))
 right.plot(sums, default.quantile(level, at=sums), **LINES["auto"])
-right.fill_between(
-    sums, *default.quantile_interval(level, at=sums), color=LINES["auto"]["color"], alpha=0.15
-)
+band = default.quantile_interval(level, at=sums)
+right.fill_between(sums, *band, color=LINES["auto"]["color"], alpha=0.15)
 right.set(ylabel=f"{level:g} quantile, thousands")
 right.legend()
 for ax in (left, right):
@@ -411,9 +468,28 @@ for ax in (left, right):
     ax.set_xlabel("sum insured, millions")
 page.figure(
     fig,
-    "Left: the residuals, which look alike at every sum insured. Right: their quantile, carried back to claims. The band is the default's 95% interval at each point.",
+    "Left: the residuals. Right: their quantile, carried back to claims. The band is the default's 95% interval at each point.",
+    lesson="The residuals look alike at every sum insured, and the band holds the truth.",
     alt="A level cloud of points, and beside it two estimated curves that rise with the true line, inside a shaded band.",
     name="covariates-residuals",
+)
+
+# %% tags=["remove-cell"]
+thirds = np.array(
+    [
+        np.quantile(part, [0.1, 0.5, 0.9])
+        for part in np.array_split(residuals[np.argsort(insured)], 3)
+    ]
+)
+page.claim(
+    np.ptp(thirds, axis=0) < 0.2,
+    "The residuals' 10%, 50% and 90% points differ by under 0.2 between the thirds of the sums insured",
+    says="The residuals look alike",
+)
+page.claim(
+    (band[0] < truth(level, sums)) & (truth(level, sums) < band[1]),
+    "The default's band holds the truth at every point",
+    says="the band holds the truth",
 )
 
 # %% [markdown]
@@ -456,6 +532,7 @@ page.figure(
 # %% tags=["hide-input"]
 fig, ax = scatter(most=2000)
 ax.set_ylim(claims.min(), 4 * truth(level, 20))
+slid = {}
 
 
 def at_bandwidth(h):
@@ -463,7 +540,7 @@ def at_bandwidth(h):
     for method in ("kernel", "auto"):
         with quietly():
             fit = ht.fit_conditional_tail(claims, insured, method=method, bandwidth=h)
-            curve = fit.quantile(level, at=sums)
+            curve = slid[method, h] = fit.quantile(level, at=sums)
         ax.plot(sums, curve, **LINES[method])
         misses[method] = np.sqrt(np.mean(np.log(curve / truth(level, sums)) ** 2))
     return {"kernel's error": misses["kernel"], "default's error": misses["auto"]}
@@ -476,9 +553,23 @@ page.explore(
     {"bandwidth": widths},
     f"Two estimates of the {level:g} quantile, with the bandwidth of your choice. An error is the root mean square of ln(estimate/truth) along the curve.",
     start=[0.15],
-    lesson="With a narrow window the kernel quantile jumps from claim to claim, and with a wide one it goes flat. The default's local lines keep the slope.",
+    lesson="With a narrow window the kernel quantile jumps from claim to claim, and with a wide one it goes nearly flat. The default's local lines keep the slope at every bandwidth.",
     alt="A rising cloud of claims under the true line, with a stepped curve and a smooth one.",
     name="covariates-explore",
+)
+
+# %% tags=["remove-cell"]
+rises = {key: np.polyfit(np.log(sums), np.log(curve), 1)[0] for key, curve in slid.items()}
+jumps = {h: np.abs(np.diff(np.log(slid["kernel", h]))) for h in widths}
+page.claim(
+    all(jumps[h].max() > np.log(1.5) for h in widths[:2]) and rises["kernel", widths[-1]] < 0.15,
+    "At the two narrowest windows the kernel quantile jumps by over a half, and at the widest its slope is under 0.15, where the truth's is 0.5",
+    says="jumps from claim to claim",
+)
+page.claim(
+    [abs(rises["auto", h] - 0.5) < 0.1 for h in widths],
+    "At every bandwidth the default's slope is within 0.1 of the truth's",
+    says="keep the slope at every bandwidth",
 )
 
 # %% [markdown]
@@ -500,8 +591,14 @@ print(
 print(f"shuffled: {shuffled.quantile(level, at=5):.1f}; with no covariate: {overall:.1f}")
 
 # %% tags=["remove-cell"]
-page.claim(default.bandwidth >= 0.4, "The claims get a wide window")
-page.claim(shuffled.quantile(level, at=5) == overall, "The shuffled covariate is dropped")
+page.claim(
+    default.bandwidth >= 0.4, "The claims get a wide window", says="Here a very wide window won"
+)
+page.claim(
+    shuffled.quantile(level, at=5) == overall,
+    "The shuffled covariate is dropped",
+    says="Shuffling the sums insured shows this",
+)
 
 # %% [markdown] tags=["book-settings"]
 # The bandwidth shown is that of the best candidate, for the curve that beats its flat line by most. `None` means that no effect was found, and `inf` would mean one straight line. Here a very wide
@@ -591,6 +688,13 @@ q = rounds[0]["default"][which]  # a forecast for each flight that was kept back
 print(f"the default, from the first sample: loss {pinball(q, delay, 0.995).mean():.2f} minutes")
 print(f"{np.sum(delay > q):,} exceedances, where {0.005 * delay.size:,.0f} are due")
 
+# %% tags=["remove-cell"]
+page.claim(
+    abs(np.mean(delay > q) / 0.005 - 1) < 0.25,
+    "The first sample's count is within a quarter of its target",
+    says="The count is near its target",
+)
+
 # %% [markdown]
 # The count is near its target. But one sample, with only about ten delays above the quantile, cannot rank the methods. So we average over 40 samples.
 
@@ -618,12 +722,33 @@ page.table(
 means = checks.map(lambda pair: pair[0])
 counts = means["Exceedances ÷ those due, by hour"]
 flat = counts.loc["ignoring the covariate"]
-page.claim(flat["from 17"] > 2 * flat["to 8"], "A flat line is passed more often in the evening")
-page.claim(counts.loc["kernel Weissman"] < 0.7, "Kernel Weissman is passed too seldom")
+page.claim(
+    flat["from 17"] > 2 * flat["to 8"],
+    "A flat line is passed more often in the evening",
+    says="the flat line is passed far more often",
+)
+page.claim(
+    counts.loc["kernel Weissman"] < 0.7,
+    "Kernel Weissman is passed too seldom",
+    says="is passed too seldom at every hour",
+)
 best = means["Pinball loss", "minutes"].nsmallest(2).index
-page.claim(set(best) == {"default", "linear regression"}, "The line and the default lose least")
+page.claim(
+    set(best) == {"default", "linear regression"},
+    "The line and the default lose least",
+    says="have the least pinball loss, though",
+)
 morning, _, evening = counts.loc["default"]
-page.claim(morning > 1.2 and evening < 0.9, "The default is low in the morning and high at night")
+page.claim(
+    morning > 1.2 and evening < 0.9,
+    "The default is low in the morning and high at night",
+    says="The default's curve is too steep",
+)
+page.claim(
+    counts.loc["kernel quantile"].between(1, 1.5),
+    "The kernel quantile is passed a little too often in each band",
+    says="passed a little too often everywhere",
+)
 gap = np.subtract(losses["ignoring the covariate"], losses["default"])
 page.glue("wrong_order", np.mean(gap < 0), ".0%")
 
@@ -794,23 +919,52 @@ for word, method in (("default", "default"), ("weissman", "kernel Weissman")):
     page.glue(f"{word}_covers", mean, ".0f", standard_error=error)
 least, error = min(each_table["default covers, %"])
 no_anchor = np.mean([found["kernel Weissman failed"] for found in contest.values()])
-page.claim(no_anchor < 0.01, "Kernel Weissman hardly ever lacks an anchor")
 page.claim(
-    np.median([c for c, _ in each_table["default covers, %"]]) > 95, "Most tables cover more"
+    no_anchor < 0.01,
+    "Kernel Weissman hardly ever lacks an anchor",
+    says="A missing anchor is hardly ever the cause",
+)
+page.claim(
+    np.median([c for c, _ in each_table["default covers, %"]]) > 95,
+    "Most tables cover more",
+    says="wider than they need be on most tables",
 )
 page.glue("least_covers", least, ".0f", standard_error=error)
-page.claim(value.idxmin() == "default", "The default has the best score in both groups")
-page.claim(value.loc["default"] < 0.8, "The default is well ahead of the kernel quantile")
-page.claim(value.loc["kernel Weissman"] > 1, "Kernel Weissman loses to the kernel quantile")
+page.claim(
+    least < 90, "On some table the default's intervals cover under 90%", says="too narrow on a few"
+)
+page.claim(
+    value.idxmin() == "default",
+    "The default has the best score in both groups",
+    says="Standardising clearly wins",
+)
+page.claim(
+    value.loc["default"] < 0.8,
+    "The default is well ahead of the kernel quantile",
+    says="Standardising clearly wins",
+)
+page.claim(
+    value.loc["kernel Weissman"] > 1,
+    "Kernel Weissman loses to the kernel quantile",
+    says="loses to the plain kernel quantile",
+)
 on_development, on_held_out = value.loc["linear regression"]
-page.claim(on_development < 1 < on_held_out, "A line wins on one group, and loses on the other")
+page.claim(
+    on_development < 1 < on_held_out,
+    "A line wins on one group, and loses on the other",
+    says="on the development tables, and loses",
+)
 page.claim(coverage(contest.values(), "default")[0] > 90, "The default's intervals cover")
-page.claim(max(each_table["default ÷ kernel"])[0] > 0.95, "On some table the default gains nothing")
+page.claim(
+    max(each_table["default ÷ kernel"])[0] > 0.95,
+    "On some table the default gains nothing",
+    says="It does not win on every table",
+)
 
 # %% [markdown]
 # Three things stand out in {numref}`covariates-scores`.
 #
-# 1. **Standardising wins.** The default has {glue:text}`held` of the kernel quantile's error on the held-out tables, and {glue:text}`development` on those that shaped it. It does not win on
+# 1. **Standardising clearly wins.** The default has {glue:text}`held` of the kernel quantile's error on the held-out tables, and {glue:text}`development` on those that shaped it. It does not win on
 #    every table, as {numref}`covariates-tables` shows. Its 95% intervals cover the truth {glue:text}`default_covers`% of the time on average, but only {glue:text}`least_covers`% on the worst table. So they are wider than they need be on most tables, and too narrow on a few.
 # 2. **Kernel Weissman loses to the plain kernel quantile,** although it has the theorem. The top tenth of a real column is seldom a power law, as we found without a covariate. Its intervals, which leave out
 #    bias, cover {glue:text}`weissman_covers`% of the time. A missing anchor is hardly ever the cause.
@@ -839,7 +993,11 @@ useless = simulate(no_effect, grid(name=POPULATIONS), replications=replications 
 price = {m: ratio_of_scores(useless.values(), m, "ignoring") for m in ("auto", "kernel")}
 for method, (mean, error) in price.items():
     page.glue(f"useless_{method}", mean, ".2f", standard_error=error)
-page.claim(price["auto"][0] < 1.25 < price["kernel"][0], "Only the default pays little")
+page.claim(
+    price["auto"][0] < 1.25 < price["kernel"][0],
+    "Only the default pays little",
+    says="there is little to lose by trying one",
+)
 
 # %% [markdown]
 # Over all the tables, the kernel quantile then has {glue:text}`useless_kernel` times the score of ignoring the covariate. The default has {glue:text}`useless_auto` times. So there is little to lose by trying one.
@@ -891,16 +1049,29 @@ most = known["the index varies", 20_000]
 page.claim(
     ratio_of_scores([most], "default")[0] > ratio_of_scores([most], "kernel Weissman")[0],
     "With a varying index and many rows, kernel Weissman wins",
+    says="kernel Weissman is the better method",
 )
 light, heavy = most["far"].mean(axis=0)
 page.claim(
     [np.subtract(*ratio_of_scores([found], "default")) < 1 for found in known.values()],
     "At 0.995 the default matches or beats the kernel quantile",
+    says="the default matches or beats the kernel quantile",
 )
-page.claim(light > 1.1 > 0.9 > heavy, "Far out the default shows too little of the difference")
 page.claim(
-    [coverage([known[law, 2000]], "default")[0] > 90 for law in KNOWN],
-    "With 2,000 rows the default covers on both laws",
+    light > 1.1 > 0.9 > heavy,
+    "Far out the default shows too little of the difference",
+    says="too high at the light end",
+)
+fewer_light, fewer_heavy = known["the index varies", 2000]["far"].mean(axis=0)
+page.claim(
+    light - 1 > 0.6 * (fewer_light - 1) and 1 - heavy > 0.6 * (1 - fewer_heavy),
+    "With ten times the rows, most of the bias at 0.9999 remains",
+    says="That bias does not shrink",
+)
+page.claim(
+    [coverage([found], "default")[0] > 95 for found in known.values()],
+    "The default covers over 95% on both laws, at both sizes",
+    says="cover more often than they promise",
 )
 
 # %% [markdown]
@@ -921,7 +1092,11 @@ for law, x in [
 
 # %% tags=["remove-cell"]
 page.claim(np.ptp(indices["the scale varies"]) < 0.07, "A constant index is seen to be constant")
-page.claim(np.ptp(indices["the index varies"]) > 0.25, "A varying index is seen to vary")
+page.claim(
+    np.ptp(indices["the index varies"]) > 0.25,
+    "A varying index is seen to vary",
+    says="the second law's differences are plainly real",
+)
 
 # %% [markdown]
 # Each estimate has the standard error $\gamma/\sqrt{k}$, with $k \approx 330$, or about 5% of itself. So the second law's differences are plainly real. On real data a moving location can cause them too. Either way, they
@@ -968,7 +1143,16 @@ for name, miss in misses.items():
 
 # %% tags=["remove-cell"]
 by_default, by_kernel, *by_five = (np.mean(miss**2) for miss in misses.values())
-page.claim(by_default < by_kernel < min(by_five), "The risk score wins, and most with the default")
+page.claim(
+    by_kernel < min(by_five),
+    "The kernel quantile on the risk score beats five kernels",
+    says="beats five kernels at each of their bandwidths",
+)
+page.claim(
+    by_default < by_kernel,
+    "On the risk score the default beats the kernel quantile",
+    says="gains more still",
+)
 
 # %% [markdown]
 # In this sample, the kernel quantile on the risk score beats five kernels at each of their bandwidths, because its assumption is true here. The default, with its one tail for all rows, gains more still.
@@ -1093,9 +1277,21 @@ print(f"the truth in the middle of the class: {truth(level, np.sqrt(15 * 20)):.0
 
 # %% tags=["remove-cell"]
 alone, pooled, divided = np.log(list(ways.values())).std(axis=1)
-page.claim(divided < 0.7 * min(alone, pooled), "Dividing by the medians varies least")
-page.claim(np.median(ways["the default"]) < truth(level, np.sqrt(300)), "The default is low")
-page.claim(np.median(ways["medians"]) > 1.1 * truth(level, np.sqrt(300)), "But it is too high")
+page.claim(
+    divided < 0.7 * min(alone, pooled),
+    "Dividing by the medians varies least",
+    says="Dividing by the medians varies least",
+)
+page.claim(
+    np.median(ways["the default"]) < truth(level, np.sqrt(300)),
+    "The default is low",
+    says="it comes out somewhat low",
+)
+page.claim(
+    np.median(ways["medians"]) > 1.1 * truth(level, np.sqrt(300)),
+    "Dividing by the medians is over a tenth too high",
+    says="But it is too high",
+)
 
 # %% [markdown]
 # Dividing by the medians varies least, because it asks the small class for nothing but a median. But it is too high. The other class mixes sums from 1 to 15 million, so its claims are more spread out, and

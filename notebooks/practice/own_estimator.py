@@ -120,8 +120,16 @@ page.table(
     keys=["distribution", "statistic", "estimator"],
 )
 value = first.map(lambda pair: pair[0])
-page.claim(value.loc[LAWS[0], "error"].idxmin() == "exponential tail", "It wins where it is exact")
-page.claim(value.loc[(LAWS[2], "bias"), "exponential tail"] < -0.4, "It is low on a power tail")
+page.claim(
+    value.loc[LAWS[0], "error"].idxmin() == "exponential tail",
+    "It wins where it is exact",
+    says="the idea wins easily",
+)
+page.claim(
+    value.loc[(LAWS[2], "bias"), "exponential tail"] < -0.4,
+    "It is low on a power tail",
+    says="On the Pareto law it is typically",
+)
 page.glue("low_by", -np.expm1(value.loc[(LAWS[2], "bias"), "exponential tail"]), ".0%")
 page.glue("replications", replications)
 
@@ -158,10 +166,11 @@ print(f"Monte Carlo error, as reported:     {repeats['standard_error'].mean():.3
 page.claim(
     0.7 < repeats["value"].std() / repeats["standard_error"].mean() < 1.4,
     "The reported Monte Carlo error is the spread over seeds",
+    says="The two figures agree",
 )
 
 # %% [markdown]
-# They agree. Show no more digits than the Monte Carlo error supports. To halve it takes four times as many samples.
+# The two figures agree. Show no more digits than the Monte Carlo error supports. To halve it takes four times as many samples.
 #
 # If two independent entries have the Monte Carlo errors $a$ and $b$, their difference has $\sqrt{a^2 + b^2}$. Read a difference
 # of less than twice that as no evidence either way.
@@ -197,8 +206,16 @@ print("On common samples:   {:.3f} ± {:.3f}".format(*common))
 
 # %% tags=["remove-cell"]
 page.glue("saving", round((separate[1] / common[1]) ** 2, -1), ".0f")
-page.claim(separate[1] > 4 * common[1], "Common samples cut the Monte Carlo error")
-page.claim(common[0] + 5 * common[1] < 1, "On common samples the smaller share clearly wins")
+page.claim(
+    separate[1] > 4 * common[1],
+    "Common samples cut the Monte Carlo error",
+    says="only the common samples say precisely",
+)
+page.claim(
+    common[0] + 5 * common[1] < 1 and separate[0] < 1,
+    "The smaller share wins on separate samples, and clearly on common ones",
+    says="Both favour 8%",
+)
 
 # %% [markdown]
 # Both favour 8%, but only the common samples say precisely by how much. Separate ones would need about {glue:text}`saving` times as many for the same precision.
@@ -220,26 +237,38 @@ page.claim(common[0] + 5 * common[1] < 1, "On common samples the smaller share c
 # %% tags=["hide-input"]
 pareto, counts = laws.pareto(0.5), np.unique(np.geomspace(20, 5000, 200).astype(int))
 fig, axes = plt.subplots(1, 2, figsize=(7.5, 3.2))
-ends = []
+ends, leaps = [], []
 for _ in range(5):
     ratio = np.quantile(pareto.sample(rng, (5000, 500)), 0.999, axis=1) / pareto.quantile(0.999)
     means = [np.cumsum(e**2)[counts - 1] / counts for e in (ratio - 1, np.log(ratio))]
     for ax, mean in zip(axes, means, strict=True):
         ax.loglog(counts, mean, linewidth=1.1)
     ends.append([mean[-1] for mean in means])
+    leaps.append(
+        [np.max(mean[1:] / mean[:-1], where=counts[1:] > 500, initial=1) for mean in means]
+    )
 for ax, title in zip(axes, ["Squared error, in units of $Q^2$", "Squared log error"], strict=True):
     ax.set(title=title, xlabel="samples so far", ylabel="mean so far", ylim=(0.05, 50))
 page.figure(
     fig,
     "Two measures of NumPy's 0.999 quantile on a Pareto law, in the same five studies. The vertical scales are the same.",
     lesson="The left means jump whenever a huge value arrives, and never settle. The right ones agree.",
-    alt="Five running means. On the left they jump and stay apart. On the right they merge into one level line.",
+    alt="Five running means. On the left they keep jumping, one of them fivefold near the end. On the right they merge into one level line.",
     name="own-estimator-measures",
 )
 spread = np.max(ends, axis=0) / np.min(ends, axis=0)
 page.glue("spread_raw", spread[0], ".1f")
 page.glue("spread_log", spread[1], ".2f")
-page.claim(spread[0] > 1.5 and spread[1] < 1.15, "Only the log errors settle")
+page.claim(
+    spread[0] > 1.5 and (np.array(leaps)[:, 0] > 1.1).sum() >= 3,
+    "After 500 samples most of the five MSEs still jump by over a tenth, and they end far apart",
+    says="jump whenever a huge value arrives",
+)
+page.claim(
+    spread[1] < 1.15,
+    "The five mean squared log errors end within 15% of each other",
+    says="The right ones agree",
+)
 
 # %% [markdown]
 # After 5,000 samples the highest of the five MSEs is {glue:text}`spread_raw` times the lowest. For the log errors that factor is
@@ -279,9 +308,17 @@ charged = charged.query("method != 'NumPy' and statistic in ['error', 'failed']"
 print(charged[["method", "statistic", "value", "standard_error"]].round(3).to_string(index=False))
 
 # %% tags=["remove-cell"]
-page.claim(squares[accepted].mean() < 0.8 * squares.mean(), "Dropping the failures flatters it")
+page.claim(
+    squares[accepted].mean() < 0.8 * squares.mean(),
+    "Dropping the failures flatters it",
+    says="the timid version seems the better method",
+)
 errors = charged.query("statistic == 'error'").set_index("method")["value"]
-page.claim(errors["timid"] >= errors["exponential tail"], "Charging for them takes that away")
+page.claim(
+    errors["timid"] >= errors["exponential tail"],
+    "Charging for them takes that away",
+    says="The false gain is gone",
+)
 
 # %% [markdown]
 # The false gain is gone. An estimator also fails if it returns NaN, a value that is not positive, or an array of the wrong
@@ -342,15 +379,25 @@ page.table(
     keys=["estimator", "group"],
 )
 page.glue("best", best, ".0%")
-page.claim(score(held_out)["exponential tail"] < score(tuning)[best], "It scores better held out")
-page.claim(score(held_out)["exponential tail"] < 0.95, "It beats NumPy on the held-out populations")
+page.claim(
+    score(held_out)["exponential tail"] < score(tuning)[best],
+    "It scores better held out",
+    says="The held-out score is better than",
+)
+page.claim(
+    score(held_out)["exponential tail"] < 0.95,
+    "It beats NumPy on the held-out populations",
+    says="five lines beat NumPy on real data",
+)
 page.claim(
     score(held_out)["exponential tail"] < score(held_out)["default"],
     "It beats the default there",
+    says="and even beat the default",
 )
 page.claim(
     score(heavy)["exponential tail"] > 1.2 * score(heavy)["default"],
     "It is well behind the default on power tails",
+    says="the default is well ahead",
 )
 
 # %% [markdown]
@@ -408,10 +455,26 @@ page.table(
 # %% tags=["remove-cell"]
 value = shown.map(lambda pair: pair[0])
 covers, charge = (value.xs(name, level="statistic") for name in ("coverage", "interval score"))
-page.claim(covers["very wide"] > 0.98, "The wide interval nearly always covers")
-page.claim(charge["very wide"] > charge["default"], "It scores worse than the default's")
-page.claim(charge.loc[LAWS[0]].idxmin() == "ours", "Ours scores best on the exponential law")
-page.claim(covers.loc[LAWS[1:], "ours"] < 0.6, "Ours often misses on the other laws")
+page.claim(
+    covers["very wide"] > 0.98,
+    "The wide interval nearly always covers",
+    says="The wide interval nearly always covers",
+)
+page.claim(
+    charge["very wide"] > charge["default"],
+    "It scores worse than the default's",
+    says="still scores worse than the default's",
+)
+page.claim(
+    charge.loc[LAWS[0]].idxmin() == "ours",
+    "Ours scores best on the exponential law",
+    says="Ours is the best on the exponential",
+)
+page.claim(
+    covers.loc[LAWS[1:], "ours"] < 0.6,
+    "Ours often misses on the other laws",
+    says="On the others it often misses",
+)
 page.claim(charge.loc[LAWS[2]].idxmax() == "ours", "Ours scores worst on the Pareto law")
 
 # %% [markdown]
@@ -481,8 +544,16 @@ print(
 
 # %% tags=["remove-cell"]
 mine = swept.query("estimator == 'exponential_tail'")["value"].to_numpy()
-page.claim(mine[0] < 1 < mine[-1], "It beats the GPD on the lighter tail, and not on the heavier")
-page.claim(swept.query("estimator == 'Weissman'")["value"] < 1, "Weissman's beats it on both")
+page.claim(
+    mine[0] < 1 < mine[-1],
+    "It beats the GPD on the lighter tail, and not on the heavier",
+    says="Ours beats the GPD on the lighter tail",
+)
+page.claim(
+    swept.query("estimator == 'Weissman'")["value"] < 1,
+    "Weissman's beats it on both",
+    says="beats it on both",
+)
 page.claim(any(line.startswith(r"exponential\_tail") for line in latex[-6:]), "It is in the table")
 scratch.cleanup()
 
@@ -594,9 +665,15 @@ print(twins[["on logs", "Weissman"]].round(2).to_string())
 
 # %% tags=["remove-cell"]
 page.claim(
-    np.allclose(twins["on logs"], twins["Weissman"], rtol=0.05), "It is Weissman's estimator"
+    np.allclose(twins["on logs"], twins["Weissman"], rtol=0.05),
+    "It is Weissman's estimator",
+    says="So the errors nearly agree",
 )
-page.claim(twins["on logs"].idxmin() == LAWS[2], "It does best on the Pareto law")
+page.claim(
+    twins["on logs"].idxmin() == LAWS[2],
+    "It does best on the Pareto law",
+    says="are least on the Pareto law",
+)
 
 # %% [markdown]
 # ```{solution-end}
