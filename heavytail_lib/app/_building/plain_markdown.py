@@ -30,8 +30,9 @@ def prose_by_cell(article: Tag) -> dict[int, str]:
 
 
 def escape(text: str) -> str:
-    # Notebooks look for formulas before they read Markdown, so a dollar is escaped for both.
-    return re.sub(r"[\\`*_<|]|\](?=[(:])", r"\\\g<0>", text).replace("$", r"\\$")
+    # Notebooks look for formulas both before and after they read Markdown. A dollar in an element
+    # of its own opens none.
+    return re.sub(r"[\\`*_<|]|\](?=[(:])", r"\\\g<0>", text).replace("$", "<span>&#36;</span>")
 
 
 def _convert(node: PageElement) -> str:
@@ -79,7 +80,8 @@ def _formula(node: Tag) -> str:
         return f"${tex}$"
     number = node.select_one(".eqno")
     tag = rf" \tag{{{number.get_text().strip('()#¶ ')}}}" if number else ""
-    return f"\n\n$${tex}{tag}$$\n\n"
+    # Without the starred form, JupyterLab's MyST extension adds a number of its own.
+    return f"\n\n$$\\begin{{equation*}}{tex}{tag}\\end{{equation*}}$$\n\n"
 
 
 def _box(node: Tag, folded: bool) -> str:

@@ -7,16 +7,20 @@ import ast
 import copy
 import json
 import re
+from collections.abc import Mapping
 
 import nbformat
 from bs4 import BeautifulSoup, Tag
 from nbformat import NotebookNode
 
+from ...study import NUMBERS_NAME
 from .exhibits import EXHIBIT, numbered
+from .launching import install_cell
 from .plain_markdown import MARKER, escape, prose_by_cell
 
 _PLUMBING = {"hide-input", "remove-input", "remove-cell", "hide-cell"}
 _SOLUTION = re.compile(r"^`{3,}\{solution-(start|end)\}", re.M)
+_NEW_PAGE = re.compile(r"^(?=page = Page\()", re.M)
 _PREFACE = (
     "*Edit any cell, and run them all: this needs the `heavytail` package. Click a folded cell to "
     "open it. The numbers in the text are those of the run that wrote this notebook.*"
@@ -32,8 +36,13 @@ def with_markers(notebook: NotebookNode) -> NotebookNode:
     return marked
 
 
-def readable(notebook: NotebookNode, page: bytes) -> NotebookNode:
-    """Return the notebook for readers, given the HTML that was made from `with_markers`."""
+def readable(
+    notebook: NotebookNode, page: bytes, repository: Mapping[str, str] | None = None
+) -> NotebookNode:
+    """Return the notebook for readers, given the HTML that was made from `with_markers`.
+
+    With a repository to install from, its first code cell installs what it lacks.
+    """
     article = BeautifulSoup(page, "html.parser").select_one("article.bd-article")
     assert article is not None
     notebook, prose = copy.deepcopy(notebook), prose_by_cell(article)
@@ -51,6 +60,9 @@ def readable(notebook: NotebookNode, page: bytes) -> NotebookNode:
     if cells[0].cell_type == "markdown":
         title, _, rest = cells[0].source.partition("\n\n")
         cells[0].source = f"{title}\n\n{_PREFACE}\n\n{rest}".strip()
+    if repository:
+        first_code = next((i for i, c in enumerate(cells) if c.cell_type == "code"), 0)
+        cells.insert(first_code, _fold(install_cell(notebook, repository), False))
     cited = {escape(str(a["title"])) for a in article.select("a[href*='#id'][title]")}
     if cited and "## References" not in cells[-1].source:
         listed = "".join(f"\n- {entry}" for entry in sorted(cited))
@@ -77,12 +89,12 @@ def _fold(cell: NotebookNode, in_solution: bool) -> NotebookNode:
     # The parameters are what a reader is most likely to change.
     if in_solution or (tags & _PLUMBING and "parameters" not in tags):
         hidden = {"source_hidden": True, "outputs_hidden": in_solution}
-        cell.metadata.update(jupyter=hidden, collapsed=in_solution)
+        cell.metadata.update(jupyter=hidden, collapsed=in_solution, cellView="form")  # for Colab
     return cell
 
 
 def _number_exhibits(notebook: NotebookNode, article: Tag) -> None:
-    """Give the figures and tables the numbers by which the text refers to them."""
+    """Give the figures and tables the numbers by which the text refers to them, now and later."""
     on_page = [
         e for e in article.select(".ht-figure, .ht-block") if not e.find_parent(class_="ht-box")
     ]
@@ -93,9 +105,15 @@ def _number_exhibits(notebook: NotebookNode, article: Tag) -> None:
         for output in cell.get("outputs", [])
         if EXHIBIT.match(output.get("data", {}).get("text/html", ""))
     ]
+    numbers = {}
     for data, exhibit in zip(outputs, on_page, strict=True):
         if title := exhibit.select_one(":scope > :is(figcaption, .ht-caption, summary) > strong"):
             data["text/html"] = numbered(data["text/html"], f"{title} ")
+            numbers[exhibit.get("data-file")] = title.get_text()
+    line = f"{NUMBERS_NAME} = {json.dumps(numbers)}\n"
+    for cell in notebook.cells:
+        if numbers and cell.cell_type == "code" and NUMBERS_NAME not in cell.source:
+            cell.source = _NEW_PAGE.sub(lambda _: line, cell.source, count=1)
 
 
 def _with_values_in_place(cells: list[NotebookNode]) -> list[NotebookNode]:

@@ -21,31 +21,8 @@ from .readable_notebooks import as_script, readable, with_markers
 from .waiting import run_program
 
 _JUPYTER_BOOK = [sys.executable, "-P", "-c", "from jupyter_book.cli.main import main; main()"]
-_REPOSITORY = re.compile(
-    r"(?P<url>https://(?P<host>github|gitlab)\.com/[\w.-]+/[\w.-]+?)(\.git)?"
-    r"((/-)?/tree/(?P<branch>[\w./-]+?))?/?",
-    re.ASCII,
-)
 # A page on its own cannot resolve its links to the rest of the book.
 _OUTSIDE_LINK = re.compile(r"unknown document|undefined label|not found|xref_missing|ref\.\w+\]")
-
-
-def launch_settings(repository: str) -> dict[str, Any]:
-    """Return the settings that turn on the Binder and Colab buttons. Colab reads only GitHub."""
-    if not (found := _REPOSITORY.fullmatch(repository)):
-        raise CommandError(
-            "--repository must be like https://github.com/OWNER/NAME, or the same at gitlab.com; "
-            f"add /tree/BRANCH for a branch other than main. Got {repository!r}"
-        )
-    colab = "https://colab.research.google.com" if found["host"] == "github" else ""
-    return {
-        "repository": {"url": found["url"], "branch": found["branch"] or "main"},
-        "launch_buttons": {
-            "notebook_interface": "jupyterlab",
-            "binderhub_url": "https://mybinder.org",
-            "colab_url": colab,
-        },
-    }
 
 
 def book_sources(
@@ -87,9 +64,10 @@ def render(
         if not (html / "searchindex.js").exists() or (done.returncode and not warnings):
             raise CommandError("Jupyter Book failed:\n" + "\n".join(log.splitlines()[-15:]))
         files = read_tree(html)
+    repository = yaml.safe_load(sources["_config.yml"]).get("repository")
     for name, notebook in notebooks.items():
         page = files[name.removesuffix("ipynb") + "html"]
-        files[f"_sources/{name}"] = nbformat.writes(readable(notebook, page)).encode()
+        files[f"_sources/{name}"] = nbformat.writes(readable(notebook, page, repository)).encode()
         files[f"_sources/{name}.js"] = as_script(files[f"_sources/{name}"])
     return files, warnings
 

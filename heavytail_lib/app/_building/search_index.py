@@ -44,7 +44,7 @@ def _entries(name: str, article: Tag) -> Iterator[Entry]:
     page = _words(article.h1) if article.h1 else name
     for signature in reversed(article.select("dl.py > dt[id], dl.glossary > dt[id]")):
         body: Any = signature.find_next_sibling("dd")
-        entry = {"url": f"{name}.html#{signature['id']}", "page": page}
+        entry: Entry = {"url": f"{name}.html#{signature['id']}", "page": page}
         if name == _GLOSSARY:
             lesson = body.select("a[href]:not([href^='#'])")[0]["href"]
             entry["lesson"] = posixpath.normpath(posixpath.join("book", lesson))
@@ -67,16 +67,18 @@ def _entries(name: str, article: Tag) -> Iterator[Entry]:
 
 
 def _write_index(app: Sphinx, error: Exception | None) -> None:
-    out, entries = Path(app.outdir), []
-    if error or not (out / "search.html").exists():
+    out = Path(app.outdir)
+    entries: list[Entry] = []
+    ranking = Path(app.srcdir, "book/_search/search.js")
+    if error or not (ranking.exists() and (out / "search.html").exists()):
         return
     for name in sorted(app.env.found_docs):
         markup = _PICTURE.sub("", (out / f"{name}.html").read_text("utf-8"))
         article = markup[markup.find("<article") : markup.rfind("</article>")]
         entries += reversed(list(_entries(name, BeautifulSoup(article, "html.parser"))))
     index = json.dumps(entries, separators=(",", ":"))
-    ranking = Path(app.srcdir, "book/_search/search.js").read_text("utf-8")
-    (out / _SCRIPT).write_text(f"const ENTRIES = {index};\n{ranking}", "utf-8")
+    script = f"const ENTRIES = {index};\n{ranking.read_text('utf-8')}"
+    (out / _SCRIPT).write_text(script, "utf-8")
     page = (out / "search.html").read_text("utf-8")
     page = re.sub(r'<script src="_static/searchtools.js[^>]*></script>', "", page)
     (out / "search.html").write_text(page.replace('"searchindex.js"', f'"{_SCRIPT}"'), "utf-8")

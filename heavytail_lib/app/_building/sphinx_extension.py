@@ -1,6 +1,5 @@
 """A Sphinx extension: formulas in outputs, the links to downloads, and the versions used."""
 
-import html
 import platform
 import re
 from importlib import metadata
@@ -36,14 +35,9 @@ def _add_download(app: Sphinx, tree: nodes.document, name: str) -> None:
     if title is None or not str(app.env.doc2path(name)).endswith(".ipynb"):
         return
     source = "../" * name.count("/") + f"_sources/{name}.ipynb"
-    theme = app.config.html_theme_options
-    colab = ""
-    if theme.get("launch_buttons", {}).get("colab_url"):
-        address = f"git+{theme['repository_url']}@{theme['repository_branch']}"
-        colab = f" · On Colab, first run <code>%pip install {html.escape(address)}</code>"
     links = (
         f'<p class="ht-links"><a href="{source}" download>Download this notebook</a> · '
-        f'<a href="#about-this-run">Parameters, and how to run it again</a>{colab}</p>'
+        '<a href="#about-this-run">Parameters, and how to run it again</a></p>'
     )
     title.parent.insert(1, nodes.raw("", links, format="html"))
 

@@ -107,7 +107,8 @@ def _offer_tables(app: Sphinx, tree: nodes.document, name: str) -> None:
     folder = f"tables/{page}" if chapter else "tables"
     for raw in list(tree.findall(nodes.raw)):
         markup = raw.astext()
-        if not ((opening := EXHIBIT.match(markup)) and (stem := _FILE.search(opening[0]))):
+        opening = EXHIBIT.match(markup)
+        if not (opening and opening[1] != "figure" and (stem := _FILE.search(opening[0]))):
             continue
         links = []
         for suffix, word, content in [

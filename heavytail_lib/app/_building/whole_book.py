@@ -15,10 +15,11 @@ from .._errors import CommandError
 from .._publishing import is_ours, publish, refuse_foreign
 from .dependencies import fingerprint, library_state
 from .execution import Executor, record_of
+from .launching import launch_settings
 from .notebook_pairs import read_page
 from .page_cache import StoredPage
 from .printing import book_pdf, find_browser
-from .rendering import book_sources, launch_settings, render
+from .rendering import book_sources, render
 from .waiting import as_finished
 
 CACHE = "heavytail-cache"

@@ -32,6 +32,12 @@ class Exhibits:
         self._used[stem] += 1
         return stem if self._used[stem] == 1 else f"{stem}-{self._used[stem]}"
 
+    def _number(self, stem: str) -> str:
+        """Return the number that a downloaded notebook's text gives to an exhibit, if any."""
+        numbers, first = self._settings.numbers, stem.rpartition("-")[0]
+        again = first in self._used and f"{first}-2" not in numbers  # its cell is run once more
+        return numbers.get(stem) or (numbers.get(first, "") if again else "")
+
     def formatted(
         self, frame: pd.DataFrame, caption: str, spec: str | Mapping[Hashable, str]
     ) -> pd.DataFrame:
@@ -69,7 +75,8 @@ class Exhibits:
             part for key in [*shown.index, *shown.columns] for part in markup.label_parts(key)
         }
         notes = [note for estimator, note in self._log.notes.items() if estimator in labels]
-        table = markup.table(shown, " ".join([caption, *notes]), label, folded, name, stem)
+        caption = " ".join([caption, *notes])
+        table = markup.table(shown, caption, label, folded, name, stem, self._number(stem))
         markup.show(table, **exports.packed(stem, rows))
 
     def words(self, frame: pd.DataFrame, caption: str, stem: str) -> None:
@@ -88,7 +95,7 @@ class Exhibits:
         frames: str = "",
     ) -> None:
         write_out_ticks(fig)
-        figure = markup.figure(fig, caption, alt, label, name, frames)
+        figure = markup.figure(fig, caption, alt, label, name, frames, stem, self._number(stem))
         files = figure_exports.pictures(fig) if exports.wanted() == "pictures" else {}
         markup.show(figure, **exports.packed(stem, rows, **files))
         plt.close(fig)

@@ -17,6 +17,10 @@ from .verdicts import SYMBOLS
 _SHORT_LABEL, _SENTENCE = 15, 60  # characters
 _ALL_DIGITS = 15
 _DITTO = '<th class="words short ditto"></th>'  # the same label as in the row above
+_STILL = (
+    ' <span class="ht-still">(This is a still picture. The book\'s web page has its sliders.'
+    "<span> In a notebook, change <code>start</code> in this cell, and run it.</span>)</span>"
+)
 
 
 class Markup(str):
@@ -114,24 +118,34 @@ def last_digit(value: float, spec: str) -> float:
     return 10.0 ** (leading - int(digits[1]) + (1 if digits[2] == "g" else 0))
 
 
-def _titled(caption: str, label: str | None, name: str) -> tuple[str, str]:
-    """Return an exhibit's attributes and its caption. Sphinx puts our own number in front."""
+def _titled(caption: str, label: str | None, name: str, stem: str, ours: str) -> tuple[str, str]:
+    """Return an exhibit's attributes and its caption. Sphinx adds our number if there is none."""
     attributes = f' data-name="{html.escape(name)}"' if name else ""
-    if label is None:
-        return attributes, text(caption)
-    return f'{attributes} id="{anchor(label)}"', f"<em>Their {text(label)}.</em> {text(caption)}"
+    title = f"<strong>{text(ours)}</strong> " if ours else ""
+    if label is not None:
+        attributes += f' id="{anchor(label)}"'
+        title += f"<em>Their {text(label)}.</em> "
+    return attributes + (f' data-file="{stem}"' if stem else ""), title + text(caption)
 
 
 def figure(
-    fig: Any, caption: str, alt: str, label: str | None, name: str = "", frames: str = ""
+    fig: Any,
+    caption: str,
+    alt: str,
+    label: str | None,
+    name: str = "",
+    frames: str = "",
+    stem: str = "",
+    ours: str = "",
 ) -> str:
     image = io.BytesIO()
     fig.savefig(image, format="png", dpi=140, facecolor="white")
     source = base64.b64encode(image.getvalue()).decode()
-    target, title = _titled(caption, label, name)
+    target, title = _titled(caption, label, name, stem, ours)
     # On a phone, a picture with panels side by side keeps its size and scrolls.
     wide = " wide" if any(ax.get_position().width < 0.5 for ax in fig.axes) else ""
     grid = f'<script type="application/json" class="ht-frames">{frames}</script>' if frames else ""
+    title += _STILL if frames else ""
     return (
         f'<figure class="ht-figure"{target}><div class="ht-picture{wide}">'
         f'<img src="data:image/png;base64,{source}" alt="{html.escape(alt)}" '
@@ -146,6 +160,7 @@ def table(
     folded: bool = False,
     name: str = "",
     stem: str = "",
+    ours: str = "",
 ) -> str:
     """Return a frame of text as a table. An index without names is left out.
 
@@ -182,8 +197,7 @@ def table(
         starts_group = len(stubs) > 1 and fresh[-2]
         body.append(('<tr class="group">' if starts_group else "<tr>") + "".join(cells) + "</tr>")
         previous = path
-    target, title = _titled(caption, label, name)
-    target += f' data-file="{stem}"' if stem else ""
+    target, title = _titled(caption, label, name, stem, ours)
     target += f' id="{table_anchor(stem)}"' if stem and label is None else ""
     style = "ht-table cards" if cards else "ht-table"
     grid = (
@@ -282,7 +296,8 @@ def comparison(
 def _reason(cell: Mapping[Hashable, Any], digits: int) -> str:
     """Return why a printed number has its verdict, with the values that it was compared with."""
     ours, error, slipped = cell["ours"], cell["standard_error"], cell["as_printed"]
-    words = f"{bare(cell['reason']).rstrip('.')}. Ours is {_short(ours, digits)}"
+    words = f"{bare(cell['reason']).rstrip('.')}. " if cell.get("reason") else ""
+    words += f"Ours is {_short(ours, digits)}"
     if error > 0:
         words += f", with a standard error of {number(error, '.2g')}"
     if not math.isnan(slipped):

@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import MutableMapping
-from typing import Any
+from typing import Any, cast
 
 from . import notices
 from .book_sources import COPY_SETTING, page_names
@@ -17,6 +17,8 @@ from .parameters import (
     resolve,
 )
 from .refusals import Guard
+
+NUMBERS_NAME = "_caption_numbers"  # a variable that the build writes into a downloaded notebook
 
 
 class Settings:
@@ -40,6 +42,8 @@ class Settings:
         Whether the page analyses other data than the book's.
     data_name
         What a sentence calls the data, once they are read.
+    numbers
+        In a downloaded notebook, the number of each figure and table, by its file's name.
     """
 
     def __init__(self, page: str, namespace: MutableMapping[str, object]) -> None:
@@ -63,6 +67,7 @@ class Settings:
         self.too_few = any(own[name] < min(book[name], quick[name]) for name in counts)
         self.own_data = has_own_data(values)
         self.data_name = ""
+        self.numbers = cast(dict[str, str], namespace.get(NUMBERS_NAME, {}))
         self._guard = Guard(namespace, choices)
         # A file that cannot be read must stop the run, so such a page is not guarded before then.
         self._guard.watch(self.off_design and "file" not in values)

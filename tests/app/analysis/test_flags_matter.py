@@ -8,7 +8,7 @@ import pytest
 from public_api import flags
 
 from heavytail_lib.app._building.execution import Executor
-from heavytail_lib.app._building.rendering import launch_settings
+from heavytail_lib.app._building.launching import launch_settings
 from heavytail_lib.app.cli import main
 
 USUAL = {"--column": "1", "--decimal": ".", "--totals": "keep", "--method": "weissman", "--k": "15"}
@@ -127,7 +127,7 @@ def test_the_flag_changes_the_analysis(command, flag, folder, capsys, monkeypatc
 )
 def test_a_repository_is_read_from_its_address(address, binder, colab):
     found = launch_settings(address)
-    assert "{url}@{branch}".format_map(found["repository"]).endswith(f".com/{binder}")
+    assert "{url}@{branch}".format_map(found["repository"]).endswith(f".com/{binder}-launch")
     assert bool(found["launch_buttons"]["colab_url"]) == colab
 
 

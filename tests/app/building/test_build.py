@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 
+import nbformat
 import pandas as pd
 import psutil
 import pytest
@@ -24,6 +25,7 @@ from heavytail_lib.app.cli import main
 from heavytail_lib.study._pages.book_sources import root
 
 COMMAND = [sys.executable, "-m", "heavytail_lib.app"]
+PUBLISH = root() / ".ci/publish-notebooks"
 SCRIPT = """# %% [markdown]
 # # A page
 #
@@ -153,9 +155,32 @@ def test_a_repository_turns_on_the_launch_buttons(book):
     page = book / "_build/html/notebooks/toy/a.html"
     assert "mybinder.org" not in page.read_text() and "Colab" not in page.read_text()
     assert main(["build", "--repository", "https://github.com/o/r"]) == 0
-    assert "mybinder.org/v2/gh/o/r/main?urlpath=lab/tree/notebooks/toy/a.ipynb" in page.read_text()
-    assert "google.com/github/o/r/blob/main/notebooks/toy/a.ipynb" in page.read_text()
-    assert "%pip install git+https://github.com/o/r@main" in page.read_text()
+    path = "launch/notebooks/toy/a.ipynb"
+    assert f"mybinder.org/v2/gh/o/r/main-launch?urlpath=lab/tree/{path}" in page.read_text()
+    assert f"google.com/github/o/r/blob/main-launch/{path}" in page.read_text()
+    if os.name == "posix":
+        assert_that_the_buttons_path_is_published(book, path)
+
+
+def assert_that_the_buttons_path_is_published(book, path):
+    names = dict.fromkeys(["GIT_AUTHOR_NAME", "GIT_COMMITTER_NAME", "EMAIL"], "tests")
+
+    def run(*words):
+        done = subprocess.run(words, cwd=book, env=os.environ | names, capture_output=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.decode()
+
+    run("git", "init")
+    run("git", "add", "sources")
+    run("git", "commit", "-m", "The sources")
+    run("git", "init", "--bare", "remote.git")
+    run("bash", PUBLISH, "_build/html", "main", "remote.git")
+    notebook = nbformat.reads(run("git", "-C", "remote.git", "show", f"main-launch:{path}"), 4)
+    install, *others = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert "git+https://github.com/o/r@main-launch" in install.source
+    assert any(cell.outputs for cell in others) and "{glue" not in json.dumps(notebook)
+    assert run("git", "-C", "remote.git", "show", "main-launch:sources/notebooks/toy/a.py")
+    assert run("git", "status", "--porcelain", "--untracked-files=no") == ""
 
 
 def test_run_writes_a_page_and_will_not_replace_an_edited_one(book, capsys):

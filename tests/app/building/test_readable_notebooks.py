@@ -121,11 +121,11 @@ def browser():
 
 
 @pytest.fixture
-def lab(folder, tmp_path):
-    """The address of a JupyterLab with no extension for the book's markup, and no settings."""
+def lab(folder, tmp_path, request):
+    """The address of a JupyterLab with no settings, and MyST's extension only on request."""
     pytest.importorskip("jupyterlab")
     (tmp_path / "labconfig").mkdir()
-    plain = {"disabledExtensions": {"jupyterlab-myst": True}}
+    plain = {"disabledExtensions": {"jupyterlab-myst": not hasattr(request, "param")}}
     (tmp_path / "labconfig/page_config.json").write_text(json.dumps(plain))
     homes = "JUPYTER_CONFIG_DIR JUPYTER_DATA_DIR JUPYTER_RUNTIME_DIR IPYTHONDIR".split()  # noqa: SIM905
     token, log = secrets.token_hex(), tmp_path / "log"
@@ -155,7 +155,7 @@ def test_the_prose_is_the_pages_own(folder):
     # The log excesses of ten powers of two average 5.5 steps.
     assert "Hill [1975] would find 3.812 here, by (1); see Figure 1." in prose
     assert "another page has the lemma “Of ends” in *Far away*" in prose
-    assert r"\sum_i x_i \tag{1}$$" in prose and "Use Theorem 1." in prose
+    assert r"\sum_i x_i \tag{1}\end{equation*}$$" in prose and "Use Theorem 1." in prose
     assert "A simple general approach" in prose
     assert 'href="#other"' not in (folder / "lesson.html").read_text("utf-8")
 
@@ -202,5 +202,19 @@ def test_it_reads_in_plain_jupyterlab_and_runs_after_an_edit(lab, browser):
         page.get_by_text("Run All Cells", exact=True).click()
         expect(notebook).to_contain_text("as is to be expected after an edit")
         seen = notebook.inner_text()
-        assert "Hill gives 7.625" in seen
+        assert "Hill gives 7.625" in seen and "Figure 1. A plot of" in seen
         assert not re.search(r"Error|check\(s\) failed|heavytail reference|renderer", seen)
+
+
+@pytest.mark.parametrize("lab", ["with MyST"], indirect=True)
+def test_an_equation_has_one_number_under_the_myst_extension(lab, browser):
+    with browser.new_page() as page:
+        page.set_default_timeout(120_000)
+        page.goto(lab)
+        first = page.locator(".jp-Notebook .myst").first
+        first.locator(".katex-display").nth(1).wait_for()
+        page.add_style_tag(content=".katex-mathml { display: none }")  # the same, to be read aloud
+        seen = first.inner_text()
+        assert re.findall(r"\(\d\)", seen.replace("by (1)", "")) == ["(1)"]
+        assert "It costs $5 or $6" in seen
+        page.locator("figcaption mjx-container").wait_for()

@@ -1,5 +1,7 @@
 """Dates in the usual spellings are read, and a column with two readings is refused."""
 
+import os
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -54,6 +56,7 @@ def read(cells, order=None, name=""):
 )
 def test_a_spelling_is_read_in_any_order(dates, spelling):
     shuffled = dates[np.random.default_rng(1).permutation(dates.size)]
+    spelling = spelling.replace("%-", "%#") if os.name == "nt" else spelling  # no leading zero
     assert (read(shuffled.strftime(spelling)) == shuffled).all()
 
 

@@ -38,6 +38,7 @@ VALUES = {
     "paper": ("sayah2010", "brodin2005"),
     "paper_replications": (200, 1),
     "rows": (["estimator"], ["distribution"]),
+    "says": (None, "a few words"),
     "slips": (None, {"a slip": NEAR}),
     "spec": (None, ".1f"),
     "standard_error": (None, 0.1),
@@ -97,7 +98,8 @@ def test_the_argument_changes_the_page(name, argument, monkeypatch):
                 except (ValueError, AssertionError) as error:
                     assert name in ("Page.need", "Page.finish")
                     shown.append(error)
-        return repr([shown, page._ledger.parts, page._ledger.claims, page._settings.values])
+        ledger = page._ledger
+        return repr([shown, ledger.parts, ledger.claims, ledger.quotes, page._settings.values])
 
     needed = [p.name for p in parameters(callables()[name]) if p.default is p.empty]
     usual = {n: values[n][0] for n in ([*needed, "paper"] if name == "Page" else needed)}
