@@ -113,7 +113,7 @@ page.need((losses > 0).sum() >= 20, "the corrected estimator needs 20 positive v
 ks = np.arange(10, max(min(data.count(1500), (losses > 0).sum()), 15))
 fig, ax = plt.subplots(figsize=(7.5, 3))
 ax.plot(ks, ht.hill(losses, ks), **line("Hill"))
-ax.plot(ks, ht.corrected_hill(losses, ks), **line("corrected Hill"))
+ax.plot(ks, ht.corrected_hill(losses, ks), **line("corrected Hill", linestyle="--"))
 ax.axvline(ht.second_order_parameters(losses).k, **line("sample", linestyle=":", label="plug-in k"))
 ax.set(xlabel="k", ylabel="tail index")
 ax.legend(ncols=3)
@@ -124,7 +124,11 @@ page.figure(
     alt="Hill and corrected Hill estimates against k. They coincide at first and then part slowly.",
 )
 gap = np.abs(ht.hill(losses, ks) - ht.corrected_hill(losses, ks))
-page.claim(gap[0] < 0.01 < gap[-1], "The correction grows with k")
+page.claim(
+    gap[0] < 0.01 < gap[-1] and (np.diff(gap[:: max(gap.size // 10, 1)]) > 0).all(),
+    "The correction grows with k",
+    says="The correction is negligible at small",
+)
 
 # %% [markdown]
 # ## The design
@@ -237,7 +241,8 @@ def summary(part, by):
     return value.unstack().reindex(**shape), spread.unstack().reindex(**shape)
 
 
-def heatmap(name, value, spread, xlabel, caption, lesson, alt):
+def heatmap(name, value, spread, xlabel):
+    """Return a heat map, a sentence on its Monte Carlo error, and its numbers."""
     fig, ax = plt.subplots(figsize=(7.5, 6.8 + 0.23 * len(yours)))
     words = value.map(lambda v: f"{v:.2f}" if v < 10 else f"{v:.0f}")
     sns.heatmap(
@@ -260,15 +265,12 @@ def heatmap(name, value, spread, xlabel, caption, lesson, alt):
     ax.tick_params(axis="x", rotation=0, labelsize=8)
     numbers = pd.DataFrame({"value": value.stack(), "standard_error": (value * spread).stack()})
     key = {"by zone": "values above", "by law": "distribution"}[name]
-    page.figure(
-        fig,
-        f"{caption} The median standard error is {np.nanmedian(spread.drop(list(yours))):.0%} of the value.",
-        alt=alt,
-        lesson=lesson,
-        name=f"comparison-{name.replace(' ', '-')}",
-        data=numbers.rename_axis(["estimator", key]).reset_index().assign(statistic=RATIO),
-    )
     page.record(name, value, ".2g", value * spread)
+    return (
+        fig,
+        f"The median standard error is {np.nanmedian(spread.drop(list(yours))):.0%} of the value.",
+        numbers.rename_axis(["estimator", key]).reset_index().assign(statistic=RATIO),
+    )
 
 
 # %% [markdown]
@@ -281,14 +283,14 @@ def heatmap(name, value, spread, xlabel, caption, lesson, alt):
 HEAVY = [name for name, law in LAWS.items() if law.tail_index > 0 or name == "lognormal"]
 page.need(len(HEAVY), "none of the laws has a heavy tail")
 by_zone, zone_error = summary(cells[cells["law"].isin(HEAVY)], "zone")
-heatmap(
-    "by zone",
-    by_zone,
-    zone_error,
-    "values expected above the quantile",
-    "Error relative to a GPD on the top tenth, over the heavy-tailed laws and all sample sizes. Blue is better.",
-    "The methods part as the values above run out.",
-    "A grid of error ratios. Most of the left column is near 1. Methods without a tail model are red in the other three.",
+fig, noise, numbers = heatmap("by zone", by_zone, zone_error, "values expected above the quantile")
+page.figure(
+    fig,
+    f"Error relative to a GPD on the top tenth, over the heavy-tailed laws and all sample sizes. Blue is better. {noise}",
+    lesson="With ten or more values above, most methods are close to the GPD. Beyond the sample, the averages of order statistics fall well behind it.",
+    alt="A grid of error ratios. Most of the left column is near 1. The averages of order statistics are red in the other three.",
+    name="comparison-by-zone",
+    data=numbers,
 )
 
 # %% tags=["remove-cell"]
@@ -298,10 +300,27 @@ page.claim(
         ["sample quantile", "Harrell-Davis", "Champernowne", "default"], ZONES[0]
     ].between(0.85, 1.2),
     "With ten values above, the choice hardly matters",
+    says="the simple estimators do about as well",
+)
+page.claim(
+    lambda: by_zone.loc[list(methods.ALL), ZONES[0]].between(0.85, 1.15).mean() > 0.5,
+    "With ten values above, most methods are within 15% of the GPD",
+    says="most methods are close to the GPD",
+)
+page.claim(
+    lambda: by_zone.loc[L_ESTIMATORS, ZONES[2:]] > 1.2,
+    "Beyond the sample, each average of order statistics has over 1.2 times the GPD's error",
+    says="fall well behind it",
+)
+page.claim(
+    lambda: by_zone.loc[["corrected Weissman", "second-order Weissman"], ZONES[0]] > 1.5,
+    "With ten values above, both corrected Weissman estimators have over 1.5 times the GPD's error",
+    says="suffer there from the shifted law",
 )
 page.claim(
     lambda: by_zone.loc[L_ESTIMATORS, ZONES[3]] > 1.5 * by_zone.loc["default", ZONES[3]],
     "Averages of order statistics fail beyond the sample",
+    says="only a model of the tail can help",
 )
 page.claim(
     lambda: (
@@ -309,6 +328,7 @@ page.claim(
         > by_zone.loc["default", ZONES[3]]
     ),
     "Free second-order fits lose to the default",
+    says="More parameters are not the cure",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -327,14 +347,14 @@ page.claim(
 # %% tags=["hide-input"]
 beyond = cells[cells["above"] < 1] if (cells["above"] < 1).any() else cells
 by_law, law_error = summary(beyond, "law")
-heatmap(
-    "by law",
-    by_law,
-    law_error,
-    "law",
-    f"Error relative to a GPD on the top tenth, at levels with up to {beyond['above'].max():g} values expected above.",
-    "No method is the best on every law.",
-    "A grid of error ratios by law. Hill-type methods are blue on power laws and deep red on light and bounded tails.",
+fig, noise, numbers = heatmap("by law", by_law, law_error, "law")
+page.figure(
+    fig,
+    f"Error relative to a GPD on the top tenth, at levels with up to {beyond['above'].max():g} values expected above. {noise}",
+    lesson="No method is the best on every law.",
+    alt="A grid of error ratios by law. Hill-type methods are blue on unshifted power laws, and deep red on light and bounded tails.",
+    name="comparison-by-law",
+    data=numbers,
 )
 
 # %% tags=["remove-cell"]
@@ -347,13 +367,44 @@ page.glue("runner_up_overall", overall.drop("default").min(), ".2f")
 page.glue("auto_worst", worst["default"], ".2f")
 page.glue("auto_worst_law", by_law.loc["default"].idxmax())
 page.claim(
-    overall["default"] < 1.1 * overall.min(), "The default is within a tenth of the best overall"
+    overall["default"] < 1.1 * overall.min(),
+    "The default is within a tenth of the best overall",
+    says="is level with the best",
+)
+page.claim(
+    by_law.drop(list(yours)).idxmin().nunique() > 1,
+    "The best method differs from law to law",
+    says="No method is the best on every law",
+)
+page.claim(
+    by_law.drop(list(yours)).min() > 1 / 3,
+    "On no law does any method have a third of the GPD's error",
+    says="The GPD is never a disaster",
 )
 page.claim(
     lambda: by_law.loc[HILL_TYPE[:3], ["Burr", "Fréchet"]] < 1,
     "Hill-type methods win on power laws",
+    says="wins where its assumption holds",
 )
-page.claim(lambda: by_law.loc[HILL_TYPE, "beta"] > 2, "Hill-type methods fail on a bounded tail")
+page.claim(
+    lambda: by_law.loc[HILL_TYPE, "beta"] > 2,
+    "Hill-type methods fail on a bounded tail",
+    says="It fails badly on a bounded tail",
+)
+page.claim(
+    lambda: by_law.loc[HILL_TYPE, "shifted"] > 1,
+    "Hill-type methods lose to the GPD on the shifted law",
+    says="a shift of the data misleads it too",
+)
+page.claim(
+    lambda: (
+        by_law.loc[HILL_TYPE[3], ["Burr", "Fréchet"]].mean()
+        > by_law.loc[HILL_TYPE[1], ["Burr", "Fréchet"]].mean()
+        and worst[HILL_TYPE].idxmin() == HILL_TYPE[3]
+    ),
+    "The refined estimator gains less on the power laws, and loses less on its worst law",
+    says="both gains and loses less",
+)
 
 # %% [markdown] tags=["book-settings"]
 # The Hill family, which is Weissman's estimator and its corrections, wins where its assumption holds: a power law, measured from a natural zero. It
@@ -438,7 +489,14 @@ print(
 
 # %% tags=["remove-cell"]
 page.claim(
-    after < before and np.isclose(*gpd), "The shift lowers Weissman's estimate, and not the GPD's"
+    after < before,
+    "The shift lowers Weissman's estimate",
+    says="the index and the quantile both fall",
+)
+page.claim(
+    np.isclose(*gpd),
+    "The shift leaves the GPD's estimate as it was",
+    says="The GPD sees only excesses",
 )
 
 # %% [markdown]

@@ -102,10 +102,22 @@ page.figure(
     lesson="The interval opens as the data thin out, and opens most upwards.",
     alt="Estimated quantiles follow the Danish losses on log scales, inside a band that widens to the right.",
 )
-page.claim(np.diff(curve.estimate) >= 0, "The estimate rises with the level")
+page.claim(
+    np.diff(curve.estimate) >= 0,
+    "The estimate rises with the level",
+    says="so the estimate rises with the level",
+)
 page.claim(
     curve.high[-1] / curve.estimate[-1] > curve.estimate[-1] / curve.low[-1],
     "The interval opens most upwards",
+    says="and opens most upwards",
+)
+
+# %% tags=["remove-cell", "book-data"]
+page.claim(
+    np.diff((curve.high / curve.low)[::10]) > 0,
+    "The interval widens with the level",
+    says="The interval opens as the data thin out",
 )
 
 # %% [markdown]
@@ -254,12 +266,27 @@ ax.legend(loc="lower left")
 page.figure(
     fig,
     f"The slopes of {data.name}.",
-    lesson="The curve follows the precise bands on the left, and leans on its prior where the data run out.",
+    lesson="The curve follows the precise bands on the left, and is drawn down toward its prior where the data run out.",
     alt="Fourteen band slopes near 0.7, with error bars that grow to the right, and a gently falling curve through them.",
 )
 page.claim(
     abs(np.log(by_hand / ht.value_at_risk(losses, 0.999).estimate)) < 0.25,
     "One curve is within about a fifth of the default",
+    says="come within about a fifth",
+)
+
+# %% tags=["remove-cell", "book-data"]
+no_prior = np.linalg.solve((X.T / V) @ X, (X.T / V) @ log_slopes)
+by_prior, by_both, by_data = (design(s)[-1] @ each for each in (mu, beta, no_prior))
+page.claim(
+    np.abs(X @ beta - log_slopes)[-4:] < 0.15,
+    "The curve is within about 15% of the four most precise bands",
+    says="The curve follows the precise bands",
+)
+page.claim(
+    by_prior < by_both < by_data - 0.1,
+    "At the depth 10 the curve lies between its prior and the fit with no prior, a tenth or more below the latter",
+    says="drawn down toward its prior",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -444,6 +471,7 @@ page.claim(
     abs(np.log(on_lump.estimate / smooth.isf(0.001 / 0.7))) < np.log(1.5)
     and on_lump.k < (lumpy > 1500).sum(),
     "The default stops above the lump, and is near the truth",
+    says="The default is near the truth",
 )
 
 # %% [markdown]
@@ -459,7 +487,11 @@ print(f"GPD: shape {fooled.shape:.1f}, quantile {amount(fooled.quantile(0.999), 
 print("Warning:", str(caught[0].message).split(",")[0])
 
 # %% tags=["remove-cell"]
-page.claim(fooled.quantile(0.999) > 1e3 * lumpy.max(), "The GPD fit is absurd")
+page.claim(
+    fooled.quantile(0.999) > 1e3 * lumpy.max(),
+    "The GPD fit is absurd",
+    says="The quantile is absurd",
+)
 
 # %% [markdown]
 # The quantile is absurd. That is why `fit_gpd` and the other tail estimators name a lump when they meet one.
@@ -654,7 +686,8 @@ fig.legend(*right.get_legend_handles_labels(), loc="outside upper right", ncols=
 page.figure(
     fig,
     f"The default, law by law, on samples of {n_main}.",
-    alt="For 33 laws, the default's error is mostly below the GPD's, and its coverage is mostly near 95%.",
+    lesson="Its error is below the GPD's on most laws. Its intervals cover about as promised at the lower level, and mostly more often at the higher.",
+    alt="For 33 laws, the default's error is mostly below the GPD's, and its coverage is mostly near 95% at the level 0.99, and higher at 0.999.",
 )
 shares = dict.fromkeys([f"covers {near}", f"covers {far}", "covers ES"], ".0%")
 page.table(
@@ -678,6 +711,26 @@ page.glue(
 page.claim(
     scores["default"][0] < min(scores[method][0] for method in RIVALS[:3]),
     "The default beats the sample quantile, the GPD and Weissman's estimator",
+    says="ahead of the sample quantile and of both",
+)
+page.claim(
+    specialist[0] < scores["default"][0],
+    "On the panel, the corrected Weissman estimator beats the default",
+    says="The default gives up that edge",
+)
+page.claim(
+    (relative < 1).mean() > 2 / 3,
+    "The default beats the GPD on over two thirds of the laws",
+    says="below the GPD's on most laws",
+)
+page.claim(
+    relative.max() > 1, "On some law the GPD beats the default", says="It does not always win"
+)
+page.claim(
+    abs(detail[f"covers {near}"].mean() - 0.95) < 0.02
+    and (detail[f"covers {far}"] > 0.96).mean() > 0.5,
+    "Mean coverage is within two points of 95% at the lower level, and over 96% on most laws at the higher",
+    says="cover about as promised at the lower level",
 )
 page.claim(
     scores["default"][0] < 0.39 + 2 * scores["default"][1],
@@ -720,7 +773,11 @@ page.table(
     spec=".2f",
 )
 page.claim([value < 1 for value, _ in by_group.values()], "The default beats NumPy on each group")
-page.claim(by_group["panel"][0] < by_group["held out"][0], "The panel flatters the default")
+page.claim(
+    by_group["panel"][0] < min(by_group["development"][0], by_group["held out"][0]),
+    "The panel flatters the default",
+    says="The gain is largest on the panel",
+)
 
 # %% [markdown]
 # It does not always win. In this run the GPD is better by over 5% on: {glue:text}`beaten`.
@@ -776,6 +833,12 @@ page.glue("panel_covers", summary.loc[("panel", f"n = {n_main:,}"), "0.5 above"]
 page.claim(
     scatter < summary.loc[("panel", f"n = {n_main:,}"), "high ÷ low"] / 1.3,
     "On the panel the intervals are wider than the scatter of the estimates",
+    says="Only part of that is the luck",
+)
+page.claim(
+    summary.loc[("panel", f"n = {n_main:,}"), "0.5 above"][0] > 0.96,
+    "On the panel the far intervals cover over 96%",
+    says="On the panel it is not needed",
 )
 hardest = min(results, key=lambda cell: covered(*cell).mean(axis=0).min())
 page.glue(
@@ -862,7 +925,11 @@ page.table(
 )
 behind = np.exp(np.mean(log_ratios))
 page.glue("behind", behind, ".2f", standard_error=behind * np.sqrt(variance) / len(log_ratios))
-page.claim(behind > 1, "Their method is ahead on their cases")
+page.claim(
+    behind > 1,
+    "Their method is ahead on their cases",
+    says="Their method is ahead, as it should be",
+)
 
 # %% [markdown] tags=["book-settings"]
 # The geometric mean of the twelve ratios is {glue:text}`behind`. Their method is ahead, as it should be: it
@@ -911,7 +978,7 @@ with warnings.catch_warnings(action="ignore"):
 print(f"{amount(capped.estimate, 6)}:", *(warning.split(",")[0] for warning in capped.warnings[:1]))
 
 # %% tags=["remove-cell"]
-page.claim(capped.estimate == data.threshold(20), "The estimate is the cap")
+page.claim(capped.estimate == data.threshold(20), "The estimate is the cap", says="It is the cap")
 
 # %% [markdown]
 # ```{solution-end}
@@ -941,7 +1008,11 @@ naive = np.mean(np.abs(miss) < 1.96 * spread)
 print(f"Coverage: {naive:.0%}")
 
 # %% tags=["remove-cell"]
-page.claim(naive < 0.7, "The interval that ignores bias covers far too seldom")
+page.claim(
+    naive < 0.7,
+    "The interval that ignores bias covers far too seldom",
+    says="is centred in the wrong place",
+)
 
 # %% [markdown]
 # ```{solution-end}

@@ -130,7 +130,7 @@ for values, style in [
 ]:
     ax.semilogx(np.sort(values), np.arange(999, 0, -1) / 999, **style)
 ax.axvline(observed, color="black", linestyle=":", label="the data")
-ax.axhline(0.05, color="black", linewidth=0.8, label="5%")
+ax.axhline(0.05, color="black", linewidth=0.8, linestyle="--", label="5%")
 ax.set(xlabel="distance $A^2$", ylabel="share of samples at least as far")
 ax.legend()
 page.figure(
@@ -143,8 +143,26 @@ page.figure(
 
 # %% tags=["remove-cell", "book-data"]
 page.glue("critical", np.quantile(refitted, 0.95), ".2f")
-page.claim(abs((named > 2.49).mean() - 0.05) < 0.02, "The table is right for a named law")
-page.claim((refitted > 2.49).mean() < 0.005, "With fitted laws the table almost never rejects")
+page.claim(
+    abs((named > 2.49).mean() - 0.05) < 0.02,
+    "The table is right for a named law",
+    says="in 5% of large samples",
+)
+page.claim(
+    (refitted > 2.49).mean() < 0.005,
+    "With fitted laws the table almost never rejects",
+    says="would almost never reject a true model",
+)
+page.claim(
+    np.median(refitted) < 0.6 * np.median(named),
+    "The typical distance from a sample's own fit is under 0.6 of that from the true law",
+    says="much nearer to its own fit",
+)
+page.claim(
+    0.1 < by_hand < 0.9,
+    "The data's distance lies among the middle 80% of the samples'",
+    says="The data's distance is an ordinary one",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # In {numref}`fit-null` the 5% point has dropped to {glue:text}`critical`. A test that used the table's
@@ -159,9 +177,21 @@ test = fit.goodness_of_fit(rng=seed)
 print(f"A² = {test.statistic:.3f}, p-value {test.pvalue:.3f}")
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(np.isclose(test.statistic, observed), "The statistic by hand is the library's")
-page.claim(abs(test.pvalue - by_hand) < 0.07, "The p-values agree within Monte Carlo error")
-page.claim(test.pvalue > 0.2, "The Danish excesses pass")
+page.claim(
+    np.isclose(test.statistic, observed),
+    "The statistic by hand is the library's",
+    says="The statistic is the one that we found",
+)
+page.claim(
+    abs(test.pvalue - by_hand) < 0.07,
+    "The p-values agree within Monte Carlo error",
+    says="differs only because the draws do",
+)
+page.claim(
+    test.pvalue > 0.5,
+    "The p-value is above a half",
+    says="most samples from a true GPD lie further",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The statistic is the one that we found by hand, and the p-value differs only because the draws do. The reviewer has an answer:
@@ -217,7 +247,11 @@ def near_five_percent(rejected):
 
 
 page.glue("rough", 200 * np.sqrt(0.05 * 0.95 / fewer), ".0f")
-page.claim(all(near_five_percent(s["rejected"]) for s in sizes.values()), "The sizes are near 5%")
+page.claim(
+    all(near_five_percent(s["rejected"]) for s in sizes.values()),
+    "The sizes are near 5%",
+    says="is consistent with 5%",
+)
 
 # %% [markdown]
 # Every size in {numref}`fit-size` is consistent with 5%. The GEV's is rough: in so few samples a true 5% would move by {glue:text}`rough` points
@@ -267,10 +301,20 @@ page.figure(
 
 # %% tags=["remove-cell"]
 page.claim(
-    all(power[law][0] < 0.5 < power[law][-1] for law in ("lognormal", "Weibull")),
-    "A fault in the body is mostly missed with 30 values, and mostly found with 300",
+    [power[law][0] < 0.5 for law in wrong],
+    "With 30 values each false model mostly passes",
+    says="With 30 excesses most false models pass",
 )
-page.claim(power["bent"] < 0.15, "The bend is missed")
+page.claim(
+    [power[law][-1] > 0.5 for law in ("lognormal", "Weibull")],
+    "With 300 values a fault in the body is mostly found",
+    says="the test finds a fault in the body",
+)
+page.claim(
+    power["bent"] < 0.15,
+    "The bend is missed",
+    says=["It misses one in the top hundredth", "the bent law passes about as often"],
+)
 page.glue("bent_ratio", float(bent(0.9999) / straight.quantile(0.9999)), ".1f")
 
 # %% [markdown]
@@ -328,10 +372,15 @@ page.table(
 )
 
 # %% tags=["remove-cell"]
-page.claim(rounding[0.2,]["rounding ignored"].mean() > 0.5, "Rounding ruins the naive test")
+page.claim(
+    rounding[0.2,]["rounding ignored"].mean() > 0.5,
+    "Rounding ruins the naive test",
+    says="makes the naive test reject most true models",
+)
 page.claim(
     all(near_five_percent(found["rounding allowed for"]) for found in rounding.values()),
     "The library's test keeps its size",
+    says="library's test keeps its size",
 )
 
 # %% [markdown]
@@ -345,7 +394,11 @@ sea_test = ht.fit_gev(sea).goodness_of_fit(resamples=199, rng=seed)
 print(f"step {sea_test.step:.2f}, A² = {sea_test.statistic:.3f}, p-value {sea_test.pvalue:.3f}")
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(sea_test.step, 0.01) and sea_test.pvalue > 0.2, "The sea levels pass")
+page.claim(
+    np.isclose(sea_test.step, 0.01) and sea_test.pvalue > 0.2,
+    "The sea levels pass",
+    says="and the GEV passes",
+)
 
 # %% [markdown]
 # They were recorded to the centimetre, and the GEV passes. The test gives a `TiesWarning` in two cases:
@@ -389,10 +442,23 @@ page.glue("greatest_shape", max(passing), ".2f")
 page.claim(
     tried["1"]["p-value"] <= 0.05 and tried["1"]["Warns of ties"] == "yes",
     "The lowest threshold is rejected, with a warning of ties",
+    says="the threshold 1 is rejected",
 )
-page.claim(tried["5"]["p-value"] <= 0.05 < tried["2"]["p-value"], "2 passes and 5 fails")
-page.claim([tried[cut]["Warns of ties"] == "yes" for cut in "25"], "2 and 5 warn of ties too")
-page.claim(max(passing) - min(passing) > 0.1, "Fits that pass disagree about the shape")
+page.claim(
+    tried["5"]["p-value"] <= 0.05 < tried["2"]["p-value"],
+    "2 passes and 5 fails",
+    says="Then 2 passes and 5 fails",
+)
+page.claim(
+    [tried[cut]["Warns of ties"] == "yes" for cut in "25"],
+    "2 and 5 warn of ties too",
+    says="Both come with the same warning",
+)
+page.claim(
+    max(passing) - min(passing) > 0.1,
+    "Fits that pass disagree about the shape",
+    says="the test cannot say which is right",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # In {numref}`fit-thresholds` the threshold 1 is rejected, with a warning that some claims are equal. Then 2 passes and 5
@@ -414,7 +480,9 @@ def four_tests(rng, size, n):
 alarms = simulate(four_tests, grid(n=[200]), replications=fewer, seed=seed)[200,]["alarm"]
 share, error = mean_with_error(alarms)
 print(f"at least one test rejects in {share:.0%} ± {error:.0%} of the samples")
-page.claim(share > 0.08, "Four tests raise more false alarms than one")
+page.claim(
+    share > 0.08, "Four tests raise more false alarms than one", says="That is well above 5%"
+)
 
 # %% [markdown]
 # That is well above 5%. In the other direction, a high threshold leaves so few values that almost any law passes.
@@ -532,7 +600,11 @@ hundredths = rain[rain > 30] / 0.254
 page.claim(
     np.mean(np.abs(hundredths - hundredths.round()) < 0.2) > 0.9, "The rain was measured in inches"
 )
-page.claim(rain_test.pvalue > 0.2 and np.isclose(rain_test.step, 0.1), "The rain passes")
+page.claim(
+    rain_test.pvalue > 0.2 and np.isclose(rain_test.step, 0.1),
+    "The rain passes",
+    says="The model passes in spite of them",
+)
 
 # %% [markdown]
 # Most gaps are 0.2 or 0.3 mm. Nearly all the values lie at hundredths of an inch, or 0.254 mm, which were converted and

@@ -98,9 +98,24 @@ ax.legend()
 page.figure(
     fig,
     "The tail of the full losses, and of the amounts paid.",
-    lesson="At each limit the paid amounts drop by a step, so their tail looks much lighter than it is.",
-    alt="Two falling curves on log scales. The paid one drops in steps at 5, 10, 20 and 50, and ends far below the other.",
+    lesson="The paid amounts drop by a step at the limits 5, 10 and 20, so their tail looks much lighter than it is.",
+    alt="Two falling curves on log scales. The paid one drops in steps at 5, 10 and 20, and ends near 50, far short of the other.",
     name="limits-naive",
+)
+
+# %% tags=["remove-cell"]
+page.claim(
+    censored.mean() < 0.1 and censored[np.argsort(losses)[-10:]].mean() >= 0.5,
+    "Under a tenth of the claims are censored, but half or more of the ten largest",
+    says="Few claims are censored",
+)
+
+# %% tags=["remove-cell", "book-data"]
+page.claim(
+    all(np.sum(paid == limit) > 0.15 * np.sum(paid >= limit) for limit in amounts[:3])
+    and paid.max() < losses.max() / 5,
+    "Over 15% of the amounts that reach 5, 10 or 20 stop there, and the largest is under a fifth of the largest loss",
+    says="The paid amounts drop by a step",
 )
 
 # %% [markdown]
@@ -116,7 +131,11 @@ print(
 )
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(max(ignored, dropped) < 0.7 * full, "Both naive answers are far too low")
+page.claim(
+    max(ignored, dropped) < 0.7 * full,
+    "Both naive answers are far too low",
+    says="The last two are far below",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The last two are far below the answer from the full losses. Ignoring the limits shortens the largest losses, and
@@ -204,7 +223,11 @@ print(
 )
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(index, library), "The censored Hill estimate is the library's")
+page.claim(
+    np.isclose(index, library),
+    "The censored Hill estimate is the library's",
+    says="The first two numbers agree",
+)
 page.claim(
     np.isclose(repaired, ht.weissman(paid, level, k=top, censored=censored)),
     "The censored Weissman estimate is the library's",
@@ -212,11 +235,19 @@ page.claim(
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
-    abs(index - 0.698192) < 1e-6 and abs(repaired - 141.04) < 0.005, "Both are those of ReIns"
+    abs(index - 0.698192) < 1e-6 and abs(repaired - 141.04) < 0.005,
+    "Both are those of ReIns",
+    says="gives the same index and quantile",
 )
-page.claim(survival[-top - 1] > top / n, "Counting gives too small a share")
 page.claim(
-    0.75 < repaired / full < 1.35, "The repaired estimate is near the one from the full losses"
+    survival[-top - 1] > top / n,
+    "Counting gives too small a share",
+    says="share is the larger, as it should be",
+)
+page.claim(
+    0.75 < repaired / full < 1.35,
+    "The repaired estimate is near the one from the full losses",
+    says="the estimate is back near the one",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -238,8 +269,19 @@ with warnings.catch_warnings(action="ignore"):
     blind, told = (ht.value_at_risk(paid, level, censored=flags) for flags in (None, censored))
     best = ht.value_at_risk(losses, level).estimate
 page.claim(
-    blind.high < best < told.high and told.estimate < best,
-    "Only the declared interval holds the full answer",
+    blind.high < best,
+    "With the limits ignored, the interval lies below the full answer",
+    says="the whole interval lies below the answer",
+)
+page.claim(
+    told.low < best < told.high,
+    "With the limits declared, the interval holds the full answer",
+    says="the interval holds it",
+)
+page.claim(
+    told.estimate < best,
+    "With the limits declared, the estimate is below the full answer",
+    says="The estimate is still low",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -259,11 +301,12 @@ page.claim(
 # %% tags=["hide-input"]
 cap, chance = 5.0, np.geomspace(0.5, 1e-4, 200)
 fig, ax = plt.subplots(figsize=(7.5, 3.2))
-ends = {}
+ends, recorded = {}, []
 for beyond, dashes in [(1.0, "-."), (0.5, "-"), (0.1, "--")]:
     quantiles = np.where(chance > cap**-2, chance**-0.5, cap * (cap**-2 / chance) ** beyond)
     ax.loglog(quantiles, chance, linestyle=dashes, label=f"index {beyond:g} beyond the cap")
     ends[beyond] = cap * (cap**-2 / 0.001) ** beyond
+    recorded.append(np.minimum(quantiles, cap))
 ax.axvspan(cap, 1000, color="#888888", alpha=0.15, linewidth=0, label="never seen")
 ax.set(xlabel="loss", ylabel="share above it", xlim=(1.3, 1000))
 ax.legend()
@@ -275,6 +318,11 @@ page.figure(
 )
 page.glue("lightest", ends[0.1], ".0f")
 page.glue("heaviest", ends[1.0], ".0f")
+page.claim(
+    np.allclose(recorded, np.minimum(chance**-0.5, cap)),
+    "Once capped, the three laws have the quantiles of one capped Pareto law",
+    says="give exactly the same capped data",
+)
 
 # %% [markdown]
 # The laws of {numref}`limits-one-cap` have quantiles at level 0.999 from {glue:text}`lightest` to
@@ -307,8 +355,14 @@ print(
 
 # %% tags=["remove-cell"]
 page.claim(
-    abs(indices[0] - 0.5) < 0.06 and -1 < indices[1] < -0.4,
-    "A cap keeps the index, and an end makes it negative",
+    abs(indices[0] - 0.5) < 0.06,
+    "Under a cap the censored estimate finds the index",
+    says="the real index of 1/2 is recovered",
+)
+page.claim(
+    -1 < indices[1] < -0.4,
+    "For the law that ends, the moment estimate lies between -1 and -0.4",
+    says=["finds the negative sign", "It falls short of"],
 )
 
 # %% [markdown]
@@ -372,7 +426,11 @@ for cell in design:
         abs(found["share"].mean() - cell["share"]) < 0.03,
         f"The censored share is as stated: {cell}",
     )
-    page.claim(found["told covers"].mean() >= 0.9, f"The default covers at least 90%: {cell}")
+    page.claim(
+        found["told covers"].mean() >= 0.9,
+        f"The default covers at least 90%: {cell}",
+        says="Declaring them restores the coverage",
+    )
 page.table(
     pd.DataFrame(scores).rename_axis(columns=["Limits", "Censored"]),
     "The quantile at level 0.999 from capped portfolios, with Monte Carlo errors. The intervals are at 95%.",
@@ -382,13 +440,32 @@ page.table(
 
 # %% tags=["remove-cell"]
 page.claim(
-    study["common", 0.3]["blind covers"].mean() < 0.5, "Ignoring a common cap ruins the interval"
+    study["common", 0.3]["blind covers"].mean() < 0.5
+    and all(
+        np.median(found["blind"]) < 0.85 and found["blind covers"].mean() < 0.95
+        for found in study.values()
+    ),
+    "Ignoring the limits is too low and covers too seldom in every column, and ruins the interval under a common cap",
+    says="ignoring the limits gives a low answer",
 )
 page.claim(
-    np.median(study["common", 0.3]["width"]) > np.median(study["mixed", 0.3]["width"]),
+    [
+        np.median(study["common", share]["width"]) > np.median(study["mixed", share]["width"])
+        for share in (0.1, 0.3)
+    ],
     "A common cap costs more than mixed limits",
+    says="it is highest under a common cap",
 )
-page.claim(np.median(study["common", 0.3]["told"]) < 1, "The default leans low on a Burr law")
+page.claim(
+    [np.median(found["told"]) < 1 for found in study.values()],
+    "The default leans low on a Burr law",
+    says="The default leans low",
+)
+page.claim(
+    [abs(np.median(found["Weissman"]) - 1) < 0.25 for found in study.values()],
+    "The censored Weissman estimate is typically within a quarter of the truth",
+    says="which suits a Burr law",
+)
 
 # %% [markdown]
 # In {numref}`limits-study`, ignoring the limits gives a low answer, with an interval that too often misses.
@@ -453,7 +530,11 @@ plain, corrected = (
 print(f"plain {plain:.2f}, corrected {corrected:.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(np.allclose([plain, corrected], [0.5, 1], atol=0.07), "The correction doubles the index")
+page.claim(
+    np.allclose([plain, corrected], [0.5, 1], atol=0.07),
+    "The correction doubles the index",
+    says="doubles the estimate",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -481,7 +562,7 @@ misled = ht.hill(np.where(hit, 0.9 * x, x), 5000, censored=hit)
 print(f"true index 0.50, corrected estimate {misled:.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(misled > 0.6, "Dependent limits mislead the correction")
+page.claim(misled > 0.6, "Dependent limits mislead the correction", says="It is too high")
 
 # %% [markdown]
 # ```{solution-end}

@@ -98,7 +98,15 @@ page.need(retention >= u, "the retention is below the anchor; raise it, or k")
 count, reached = (losses > retention).sum(), zeta * (retention / u) ** (-1 / index)
 print(f"counted: {count} in {n:,}, or {amount(count / n)}")
 print(f"by hand: {amount(reached)}")
-print(ht.exceedance_probability(losses, retention, method="weissman", k=k, rng=seed))
+by_weissman = ht.exceedance_probability(losses, retention, method="weissman", k=k, rng=seed)
+print(by_weissman)
+
+# %% tags=["remove-cell"]
+page.claim(
+    np.isclose(reached, by_weissman.estimate, atol=0),
+    "The library's probability is the formula's",
+    says="The library agrees with our formula",
+)
 
 # %% [markdown]
 # The library agrees with our formula. Its interval, in brackets, comes from resampling, and takes the
@@ -116,7 +124,11 @@ back = ht.exceedance_probability(losses, quantile).estimate
 print(f"the 0.999 quantile is {amount(quantile)}, and the chance beyond it is {amount(back)}")
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(back, 0.001), "The chance beyond the 0.999 quantile is 0.001")
+page.claim(
+    np.isclose(back, 0.001),
+    "The chance beyond the 0.999 quantile is 0.001",
+    says="gives back the level that we started from",
+)
 
 # %% [markdown]
 # ## Why a small probability is so uncertain
@@ -140,7 +152,7 @@ ax.loglog(
 ax.plot(band.estimate, shares, **line("auto", label="default, with its 95% band"))
 ax.fill_betweenx(shares, band.low, band.high, color=line("auto")["color"], alpha=0.15, linewidth=0)
 ax.plot([across.low, across.high], [chance.estimate] * 2, "k--|", label="interval for the quantile")
-ax.plot([retention] * 2, [chance.low, chance.high], "k-_", label="interval for the probability")
+ax.plot([retention] * 2, [chance.low, chance.high], "C3-_", label="interval for the probability")
 ax.set(xlabel=data.label(), ylabel="chance of exceeding it")
 ax.legend()
 page.figure(
@@ -155,6 +167,7 @@ page.glue("upward", chance.high / max(chance.low, 1e-300), ".0f")
 page.claim(
     chance.high * across.low > across.high * chance.low,
     "The probability's interval spans the larger factor",
+    says="spans the larger factor",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -227,6 +240,7 @@ page.claim(
         for what in ("probability", "quantile")
     ],
     "The simulated errors agree with the formulas",
+    says="The formulas hold",
 )
 page.glue("light_quantile", np.expm1(1.96 * 0.1 * formula), ".0%")
 page.glue("light_chance", np.exp(1.96 * formula), ".1f")
@@ -268,7 +282,14 @@ page.claim(
     "The two storms are Sandy and Katrina",
 )
 page.claim(
-    katrina == damage.max() and (damage > sandy).sum() == 3, "Three storms cost more than Sandy"
+    katrina == damage.max() and (damage > sandy).sum() == 3,
+    "Three storms cost more than Sandy",
+    says="Katrina, the worst on record",
+)
+page.claim(
+    abs(dated.estimate[0] / (dated.years / 3) - 1) < 0.25,
+    "Sandy's period is within a quarter of the one by counting",
+    says="the estimate is close to plain counting",
 )
 page.glue("years", dated.years, ".0f")
 for name, i in (("sandy", 0), ("katrina", 1)):
@@ -369,12 +390,25 @@ for name, factor in factors.items():
     middle, error = quantile_with_error(factor, 0.5) if factor.size > 1 else (np.inf, None)
     page.glue(name, middle, ".2g", standard_error=error)
 page.claim(
-    np.mean(estimate[rare] < true[rare]) > 0.7, "The rarest events are mostly dated too short"
+    np.mean(estimate[rare] < true[rare]) > 0.7,
+    "The rarest events are mostly dated too short",
+    says="the rarest events are mostly dated too short",
 )
 page.claim(
-    np.mean(estimate[common] > true[common]) > 0.7, "The commonest are mostly dated too long"
+    np.mean(estimate[common] > true[common]) > 0.7,
+    "The commonest are mostly dated too long",
+    says="and the commonest too long",
 )
-page.claim(np.median(factors["too_long"]) > 1.5, "Leaving the event out dates it too long")
+page.claim(
+    0.2 < np.polyfit(np.log(true), np.log(estimate), 1)[0] < 0.8,
+    "On log scales the estimate rises with the true period, with a slope well under 1",
+    says=["The cloud is flatter than the diagonal", "only part of the way"],
+)
+page.claim(
+    np.median(factors["too_long"]) > 1.5,
+    "Leaving the event out dates it too long",
+    says="has the opposite fault",
+)
 page.claim(
     stats.kstest(100 / true, "expon").pvalue > 0.001, "The true periods follow the theorem's law"
 )
@@ -461,9 +495,19 @@ for end in ("estimate", "low", "high"):
     page.glue(f"wait_{end}", 1 / (a_year * getattr(chance, end)), ".2g")
 page.glue("open_estimate", a_year * premium.estimate[-1], ".2g")
 page.glue("open_low", a_year * premium.low[-1], ".2g")
-page.claim(np.ptp(burning[1:]) == 0, "The burning cost stops rising")
-page.claim(np.diff([premium.estimate, premium.high]) > 0, "The default and its doubt go on rising")
-page.claim(np.isinf(premium.high[-1]), "The unlimited layer's interval has no upper end")
+page.claim(
+    np.ptp(burning[1:]) == 0, "The burning cost stops rising", says="The burning cost stops rising"
+)
+page.claim(
+    np.diff([premium.estimate, premium.high]) > 0,
+    "The default and its doubt go on rising",
+    says="and so does its doubt",
+)
+page.claim(
+    np.isinf(premium.high[-1]),
+    "The unlimited layer's interval has no upper end",
+    says="But the data set",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # Now we can answer the reinsurer. A year brings about {glue:text}`a_year` claims, so by {eq}`questions-period`
@@ -513,6 +557,12 @@ page.claim(
     np.isclose(relative_price(0.7, 4), integrate.quad(lambda v: v ** (-1 / 0.7), 1, 5)[0]),
     "The curves are areas under the survival function",
 )
+around_one = np.array([relative_price(np.array([0.99, 1, 1.01]), width) for width in (1, 4, 20)])
+page.claim(
+    np.abs(np.diff(np.log(around_one))) < 0.02,
+    "From the index 0.99 to 1 and on to 1.01, each limited premium moves by under 2%",
+    says="pass through index 1 as if nothing happened",
+)
 
 # %% [markdown]
 # The expected shortfall is an unlimited layer in disguise. Take the retention at the VaR. A share
@@ -558,9 +608,15 @@ page.table(
 )
 page.glue("heaviest", ht.default_constants()["HEAVIEST_BEYOND"], "g")
 page.claim(
-    rows["0.8"]["sample"][0] < rows["0.8"]["default"][0] < 0.85, "At index 0.8 the estimate is low"
+    rows["0.8"]["sample"][0] < rows["0.8"]["default"][0] < 0.85,
+    "At index 0.8 the estimate is low",
+    says="the estimate is usually too low",
 )
-page.claim(rows["0.8"]["no upper end"][0] > 0.6, "At index 0.8 most intervals have no upper end")
+page.claim(
+    rows["0.8"]["no upper end"][0] > 0.6,
+    "At index 0.8 most intervals have no upper end",
+    says="it mostly has no upper end",
+)
 
 # %% [markdown] tags=["book-settings"]
 # At index 0.8 the estimate is usually too low, though less so than the sample's own shortfall. The interval is not
@@ -624,8 +680,13 @@ page.table(
 page.claim(
     [row["error ÷ the sample's"][0] < 1.02 for row in scores.values()],
     "The default is ahead or level",
+    says="a little ahead of the sample's own figure",
 )
-page.claim([row["covers"][0] > 0.92 for row in scores.values()], "The intervals cover")
+page.claim(
+    [row["covers"][0] > 0.92 for row in scores.values()],
+    "The intervals cover",
+    says="its intervals keep their promise on average",
+)
 
 # %% [markdown] tags=["book-settings"]
 # The default is a little ahead of the sample's own figure, or level with it, and its intervals keep their promise on average.
@@ -733,6 +794,7 @@ print(as_they_stand, marked, sep="\n")
 page.claim(
     as_they_stand.high < 1 / 15 < marked.high and marked.low < 1 / 15,
     "Only the interval that allows for the caps holds the true premium",
+    says="Marking them repairs it",
 )
 
 # %% [markdown]

@@ -74,6 +74,7 @@ print(f"Weissman, top tenth:      {ht.weissman(sample, 0.999, k=50):9,.0f}")
 page.claim(
     ht.weissman(sample, 0.999, k=50) > 2 * ht.sample_quantile(votes, 0.999),
     "In the first round Weissman's estimate is far too high",
+    says="and is far too high",
 )
 
 # %% [markdown]
@@ -277,15 +278,44 @@ page.glue("level", p[-1], "g")
 overall = np.exp(np.log(value).mean(axis=1))
 page.claim(overall[[*QUICK, "default"]].idxmin() == "default", "The default has the best score")
 page.claim(value.loc["default"] < 1, "The default beats NumPy in every column")
-page.claim(value.loc["Weissman"] > 1.3, "Weissman's estimator loses to NumPy in every column")
+page.claim(
+    value.loc["Weissman"] > 1.3,
+    "Weissman's estimator loses to NumPy in every column",
+    says="loses to NumPy in every column",
+)
 page.claim(
     np.log(overall[["Matthys", "perturbed GPD"]]) < np.log(overall["Weissman"]) / 3,
     "The fits that bend close most of the gap to NumPy",
+    says=["closes most of the gap", "they do so much better"],
 )
-page.claim(overall[["Harrell-Davis", "kernel"]] > 1, "Averages of order statistics lose to NumPy")
+page.claim(
+    overall[["Harrell-Davis", "kernel"]] > 1,
+    "Averages of order statistics lose to NumPy",
+    says="Plain smoothing does not pay this far out",
+)
 page.claim(
     overall["Weissman"] > overall["corrected Weissman"] > 1,
     "The correction helps Weissman's estimator, but not enough",
+    says="helps, but not enough",
+)
+failures = shown["failed", ""].drop(list(yours))
+page.claim(
+    failures[["Champernowne", "corrected double transformation"]].sum() > failures.sum() / 2,
+    "The two methods on the Champernowne scale have most of the failures",
+    says="Most failures are of methods",
+)
+gpd_gaps = (
+    np.log(value.loc[["GPD", "GPD, PWM"]] / value.loc["default"]).mean().groupby(level=1).mean()
+)
+page.claim(
+    gpd_gaps["held out"] < 0.1,
+    "On the held-out group the two GPD fits are within about a tenth of the default",
+    says="The GPD fits are close behind",
+)
+page.claim(
+    gpd_gaps["development"] > gpd_gaps["held out"] + 0.1,
+    "On the development group the GPD fits are over a tenth further behind",
+    says="They lose ground on the development group",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -370,10 +400,13 @@ worst_days = [set(losses.nlargest(20).index) for losses in (standard, dow)]
 page.glue("market_days", standard.size)
 page.glue("market_correlation", standard.corr(dow), ".2f")
 page.glue("market_worst", len(worst_days[0] & worst_days[1]))
-page.claim(dow.notna(), "Every day of the S&P 500 is a day of the Dow Jones")
+page.claim(
+    dow.notna(), "Every day of the S&P 500 is a day of the Dow Jones", says="are in the Dow's too"
+)
 page.claim(
     with_and_without.map(lambda pair: pair[0]).diff().iloc[1].abs() < 0.05,
     "The overlap changes the score little",
+    says="Leaving them out changes the score little",
 )
 
 # %% [markdown]
@@ -437,8 +470,8 @@ axes[0].set(ylabel="local tail index")
 axes[1].legend(loc="lower left")
 page.figure(
     fig,
-    "The local tail index from the top tenth out to one in a thousand. A Burr law's is near its limit. That of the four other laws keeps falling. So do most of the real ones, and unevenly.",
-    alt="Six nearly level curves for Burr laws and four smoothly falling ones for other laws, beside 31 jagged and mostly falling curves for real data.",
+    "The local tail index from the top tenth out to one in a thousand. Four of the six Burr laws have all but reached their limit. The other two keep falling, as do the four other laws. So do most of the real ones, and unevenly.",
+    alt="Six curves for Burr laws, four of them level, and four smoothly falling ones for other laws, beside 31 jagged and mostly falling curves for real data.",
 )
 fall = real[3] / real[0]
 page.glue("fall", fall.median(), ".2f")
@@ -447,11 +480,29 @@ page.glue("falling", int((fall < 1).sum()))
 page.glue("votes_near", real.loc["film votes", 0], ".1f")
 page.glue("votes_far", real.loc["film votes", 3], ".1f")
 page.claim(
-    fall.median() < (burr[3] / burr[0]).median() - 0.2, "Real indices fall further than Burr's"
+    fall.median() < (burr[3] / burr[0]).median() - 0.2,
+    "Real indices fall further than Burr's",
+    says="foretells the index far out",
+)
+burr_falls = burr[3] / burr[0]
+page.claim(
+    (burr_falls > 0.9).sum() == 4,
+    "The index of four Burr laws falls by under a tenth",
+    says="have all but reached their limit",
+)
+page.claim(
+    (burr_falls < 0.85).sum() == 2 and (np.diff(lighter) < 0).all(),
+    "The index of two Burr laws falls by over 15%, and that of the four other laws at every step",
+    says="The other two keep falling",
+)
+page.claim(
+    (fall < 1).mean() > 2 / 3 and (np.diff(real) > 0).any(axis=1).mean() > 0.4,
+    "The index falls in most real populations, and in many it rises on the way",
+    says="So do most of the real ones",
 )
 
 # %% [markdown]
-# Read the picture from left to right, as an estimator must. On a Burr law the index near the top tenth
+# Read the picture from left to right, as an estimator must. On most of these Burr laws the index near the top tenth
 # foretells the index far out: the second is typically {glue:text}`burr_fall` times the first. On the real
 # populations that ratio is {glue:text}`fall`, and the index falls in {glue:text}`falling` of the 31. For
 # film votes it goes from {glue:text}`votes_near` to {glue:text}`votes_far`: there are only so many voters.
@@ -483,17 +534,27 @@ bends = pd.DataFrame(
 page.table(
     bends,
     f"The fall of the local index, and then Weissman's error ÷ NumPy's at level {p[-1]:g}.",
-    lesson="These four laws fall about as far as the real populations, and mislead it as badly.",
+    lesson="These four laws fall about as far as the real populations, and in the larger samples they too mislead it badly.",
     spec=".2f",
 )
 
 # %% tags=["remove-cell"]
 page.glue("far_light", int((real[3] < 0.25).sum()))
 page.glue("far_most", real[3].max(), ".2f")
-page.claim((bends.iloc[:, 0] - fall.median()).abs() < 0.15, "The four laws fall about as far")
+page.claim(
+    (bends.iloc[:, 0] - fall.median()).abs() < 0.15,
+    "The four laws fall about as far",
+    says="fall about as far as the real populations",
+)
 page.claim(
     bends[f"n = {large:,}"].map(lambda pair: pair[0]) > 1.5,
     "Weissman's estimator loses badly on each of them in the larger samples",
+    says="they too mislead it badly",
+)
+page.claim(
+    large == small or bends[f"n = {large:,}"].iloc[-1][0] > bends[f"n = {small:,}"].iloc[-1][0],
+    "Weissman's estimator is further behind NumPy in the larger samples",
+    says="falls further behind as",
 )
 
 # %% [markdown]
@@ -545,6 +606,11 @@ page.figure(
 page.glue("wins", int((each[small, "default"] < 1).sum()))
 page.glue("worst", each[small, "default"].max(), ".1f")
 page.glue("worst_name", each[small, "default"].idxmax())
+page.claim(
+    [each[small, method].max() > 1 for method in list(MARKS)[:3]],
+    "Each method drawn loses to NumPy on some population",
+    says="No method wins everywhere",
+)
 
 # %% [markdown]
 # With samples of {glue:text}`n_small` the default beats NumPy on {glue:text}`wins` of the 31
@@ -587,13 +653,32 @@ zones = pd.DataFrame(
 ).T.rename_axis(["n", "level"])
 spreads = [relative(m, POPULATIONS, n, j) for m in RIVALS for n in all_sizes for j in range(p.size)]
 above = zones["above"].astype(float)
-page.claim(lambda: zones["default"][above >= 30].between(0.9, 1.1), "It ties with 30 values above")
-page.claim(lambda: zones["default"][above <= 3] < 1, "The default gains with few values above")
+page.claim(
+    lambda: zones["default"][above >= 30].between(0.9, 1.1),
+    "It ties with 30 values above",
+    says="and so it ties with NumPy",
+)
+page.claim(
+    lambda: zones["default"][above <= 3] < 1,
+    "The default gains with few values above",
+    says="The default's gain opens up",
+)
 page.claim(
     lambda: any(
         np.allclose(misses("default", name, all_sizes[-1], 0)[1], 0) for name in POPULATIONS
     ),
     "On some population NumPy is exactly right in every large sample",
+    says="NumPy hits it exactly in every sample",
+)
+page.claim(
+    lambda: zones["Weissman"][above >= 100] > 1.2,
+    "With 100 or more values above, Weissman's estimator is well behind NumPy",
+    says="A tail model can lose badly there",
+)
+page.claim(
+    lambda: (zones["GPD, PWM"] / zones["default"])["100"].iloc[:-1] < 1.1,
+    "In samples of 100, short of the farthest level, the moment fit is within a tenth of the default or ahead",
+    says="is about as good, short of",
 )
 page.table(
     zones,
@@ -655,7 +740,11 @@ page.table(
     at={"level": p[-1], "estimator": "default"},
 )
 steps = np.quantile(POPULATIONS["weekly incomes, 2000"], [0.99, 0.995, 0.999])
-page.claim(steps[1] < 1.1 * steps[0] and steps[2] > 2 * steps[1], "The weekly incomes jump")
+page.claim(
+    steps[1] < 1.1 * steps[0] and steps[2] > 2 * steps[1],
+    "The weekly incomes jump",
+    says="They hardly rise from level",
+)
 worst = intervals["lowest"].astype(float).idxmin()
 page.glue("width", np.median([width(name, small) for name in POPULATIONS]), ".1f")
 page.glue(
@@ -664,6 +753,7 @@ page.glue(
 page.claim(
     [0.93 < coverage(POPULATIONS, n)[0] < 0.975 for n in sample_sizes],
     "On average the intervals hold",
+    says="On average they hold",
 )
 detail = {
     name: {
@@ -715,9 +805,17 @@ print(
 
 # %% tags=["remove-cell"]
 page.record("coverage after a jump", covers, ".2f", error)
-page.claim(covers < 0.5, "After a jump most intervals miss")
-page.claim(~holds[seen == 0], "Samples with no multiplied bill miss")
-page.claim(2 * holds[seen == 1].sum() <= (seen == 1).sum(), "One multiplied bill is seldom enough")
+page.claim(covers < 0.5, "After a jump most intervals miss", says="Most intervals now miss")
+page.claim(
+    ~holds[seen == 0],
+    "Samples with no multiplied bill miss",
+    says="A sample with none of those bills",
+)
+page.claim(
+    2 * holds[seen == 1].sum() <= (seen == 1).sum(),
+    "One multiplied bill is seldom enough",
+    says="the default also misses in most samples",
+)
 
 # %% [markdown] tags=["book-settings"]
 # Most intervals now miss. A sample with none of those bills looks like a sample of the real ones, so no method
@@ -792,6 +890,12 @@ page.table(
 page.claim(
     [0.85 < row["default"][0] < min(1.15, row["GPD"][0]) for row in rows.values()],
     "The default's shortfall is level with the sample's, and ahead of the GPD's",
+    says="It is level with it, and ahead",
+)
+page.claim(
+    [row["covers"][0] > 0.9 for row in rows.values()],
+    "The shortfall's intervals cover over 90% on average",
+    says="an interval that holds on average",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -845,7 +949,11 @@ ratios = ht.weissman(samples, 0.999, k=[300, 100, 30, 10]) / ht.sample_quantile(
 print("Median of estimate ÷ truth:", np.median(ratios, axis=0).round(2))
 
 # %% tags=["remove-cell"]
-page.claim(np.diff(np.median(ratios, axis=0)) < 0, "The overshoot fades as k shrinks")
+page.claim(
+    np.diff(np.median(ratios, axis=0)) < 0,
+    "The overshoot fades as k shrinks",
+    says="The overshoot fades as",
+)
 
 # %% [markdown]
 # ```{solution-end}

@@ -650,7 +650,7 @@ wanted = {
     return_level_plot: far
     and "The default's return levels, with their interval: the peaks should stay near the band.",
     trend_plot: tested
-    and "The bars add up the peaks in equal spans of the time observed, with more for larger ones: their line should be level.",
+    and "The bars add up the peaks in equal spans of the time observed, with more for larger ones: their line should be level, but for chance.",
 }
 if wanted := {draw: words for draw, words in wanted.items() if words}:
     fig, axes = plt.subplots(1, len(wanted), figsize=(7.5, 3.1), squeeze=False)
@@ -928,7 +928,7 @@ left.legend()
 right.legend()
 page.figure(
     fig,
-    "The tail index against k, and the quantile that is as rare as the rarest thing asked. A gap marks a k at which the method does not apply, through ties, censoring, values that are not positive, or a level below the threshold.",
+    "The tail index against k, and the quantile that is as rare as the rarest thing asked. The band is the default's interval, and may run off the picture. A gap marks a k at which the method does not apply, through ties, censoring, values that are not positive, or a level below the threshold.",
     alt="Two panels: estimates of the tail index and of the value at risk as the number of order statistics varies.",
 )
 
