@@ -231,7 +231,7 @@ fig, ax = plt.subplots(figsize=(7.5, 3))
 ax.plot(slopes, profile(slopes) - trend.log_likelihood, **line("GEV", label="profile likelihood"))
 ax.plot(slopes, -(((slopes - trend.slope) / error) ** 2) / 2, "k:", label="parabola")
 ax.plot([low, high], [-1.92, -1.92], "C0o-", label="95% interval")
-ax.axvline(0, color="black", linewidth=0.8, linestyle="--", label="no trend")
+ax.axvline(0, color="C1", linewidth=1.2, label="no trend")
 ax.set(xlabel=data.label("slope for a decade"), ylabel="log-likelihood, from its top")
 ax.legend(loc="lower center")
 page.figure(

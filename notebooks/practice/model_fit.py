@@ -130,7 +130,7 @@ for values, style in [
 ]:
     ax.semilogx(np.sort(values), np.arange(999, 0, -1) / 999, **style)
 ax.axvline(observed, color="black", linestyle=":", label="the data")
-ax.axhline(0.05, color="black", linewidth=0.8, linestyle="--", label="5%")
+ax.axhline(0.05, color="C3", linewidth=1, label="5%")
 ax.set(xlabel="distance $A^2$", ylabel="share of samples at least as far")
 ax.legend()
 page.figure(
