@@ -78,7 +78,7 @@ printed = page.printed().astype({"n": int}).set_index(KEYS)["printed"].astype(fl
 #
 # The paper has four estimators: the classical kernel estimator (CKE), the double transformed one
 # (DTKE), and their bias-corrected forms (BCCKE and BCDTKE). It measures two distances from
-# the true cdf, their (18):
+# the true cdf, its (18):
 #
 # $$L_1 = \int |\hat F - F|\,dx, \qquad L_2 = \int (\hat F - F)^2\,dx.$$
 #
@@ -120,9 +120,20 @@ page.glue("rate_bccke", -rates["BCCKE"], ".2f")
 same_l1 = means.xs("BCCKE", level="estimator") / classical
 page.glue("same_l1", (same_l1["L1"] - 1).abs().max(), ".0%")
 page.claim(
-    (closeness > 0.85) & (closeness < 1), "The CKE's printed L2 is just under the root of L1"
+    (closeness > 0.85) & (closeness < 1),
+    "The CKE's printed L2 is just under the root of L1",
+    says="is the square root of the printed",
 )
-page.claim(np.isclose(2 * rates["CKE"], rates["BCCKE"], atol=0.05), "The CKE has half the rate")
+page.claim(
+    [np.isclose(2 * rates["CKE"], rates[name], atol=0.08) for name in list(STYLES)[1:]],
+    "The CKE has half the rate",
+    says="falls at half the rate",
+)
+page.claim(
+    others["L2"] / np.sqrt(others["L1"]) < 0.5,
+    "No other estimator's L2 is near the root of its L1",
+    says="and for it alone",
+)
 
 # %% [markdown]
 # Three things can be checked with a pocket calculator.
@@ -190,14 +201,14 @@ page.erratum(
     "Section 5, the laws",
     r"For the Weibull shape, “the lower the value of $\gamma$, the lighter the tail”. For the lognormal, “the higher the value of $\sigma$, the lighter the tail”.",
     "Heavier, in both.",
-    evidence="The cdfs of Table 1. A later paragraph of Section 5 has it the right way round.",
+    evidence="The cdfs of the paper's Table 1. A later paragraph of its Section 5 has it the right way round.",
 )
 
 # %% [markdown]
 # The four estimators are options of one function. `raw_cdf` is the paper's formula with no repair.
 # The paper gives no bandwidth for the CKE or the DTKE beyond "the rule of thumb", so we take the
 # usual ones: $3.572\,\hat\sigma n^{-1/3}$, and $(3/n)^{1/3}$ on the Beta(3, 3) scale. The other two
-# have *stated bandwidths*, their (10) and (17). Both come from {eq}`corrected-cdf-bandwidth`, and have the form
+# have *stated bandwidths*, the paper's (10) and (17). Both come from {eq}`corrected-cdf-bandwidth`, and have the form
 #
 # $$h_{\mathrm{BCCKE}} = C_1\,\hat\sigma\,n^{-1/7}, \qquad h_{\mathrm{BCDTKE}} = C_2\,n^{-1/7}.$$
 #
@@ -294,14 +305,23 @@ page.claim(
         for law in PROBED
     ],
     "Of the grids tried, 2,000 points is nearest the printed DTKE on both laws",
+    says="meet the printed values at 2,000 points",
 )
 growth = {key: values[-1] / values[0] for key, values in halves.items()}
 page.claim(
-    abs(growth[PROBED[0], "CKE"] - 1) < 0.01, "A finite distance does not depend on the grid"
+    abs(growth[PROBED[0], "CKE"] - 1) < 0.01,
+    "A finite distance does not depend on the grid",
+    says="on the light tail has a limit",
 )
 page.claim(
     growth[PROBED[1], "CKE"] > 1.5 and growth[PROBED[0], "DTKE"] > 20,
     "The infinite distances grow with the grid",
+    says="on the light tail has a limit",
+)
+page.claim(
+    abs(halves[PROBED[0], "CKE"][-1] / targets[PROBED[0], "CKE"] - 1) < 0.15,
+    "The printed L1 of the CKE is half of the finite integral",
+    says="The flat line shows another slip",
 )
 
 # %% [markdown]
@@ -365,10 +385,14 @@ by_bound = pd.DataFrame(
 )
 page.table(by_bound, "Half of the DTKE's mean $L_1$, in samples of 100.", spec=".2f")
 misfit = np.log(by_bound[1:].map(lambda pair: pair[0]) / by_bound.loc["printed"].astype(float))
-page.claim(misfit.abs().sum(axis=1).argmin() == 1, "Twice the median is the nearest bound")
+page.claim(
+    misfit.abs().sum(axis=1).argmin() == 1,
+    "Twice the median is the nearest bound",
+    says="We chose the nearest bound",
+)
 
 # %% [markdown]
-# We chose $c \le 2M$ on samples of 100 and 500. The two larger sizes will test it. Whether it makes a
+# We chose the nearest bound, $c \le 2M$, on samples of 100 and 500. The two larger sizes will test it. Whether it makes a
 # better estimator is another question, which the [theory page](theory) takes up.
 #
 # ## The simulation
@@ -554,6 +578,16 @@ page.table(
     lesson="Only the last gives the printed values.",
     spec=".4f",
 )
+off_by = [
+    [abs(np.log(value / printed_l2)) for value, _ in three]
+    for printed_l2, *three in (column.values() for column in compared.values())
+    if printed_l2 > 0
+]
+page.claim(
+    [min(first, second) > 1 and last < 0.25 for first, second, last in off_by],
+    "Only the root of half of L1 is near the printed values",
+    says="Only the last gives the printed values",
+)
 
 # %% tags=["remove-cell"]
 judged = verdicts[verdicts["verdict"] != ""]
@@ -565,27 +599,31 @@ page.glue("hits", hits)
 page.glue("tried", len(cke_l2))
 page.glue("dtke_hits", int((dtke["verdict"] == "explained").sum()))
 page.glue("dtke_tried", len(dtke))
-page.claim(hits >= 0.9 * len(cke_l2), "The root of half of L1 gives the CKE's printed L2")
+page.claim(
+    hits >= 0.9 * len(cke_l2),
+    "The root of half of L1 gives the CKE's printed L2",
+    says="The hypothesis holds",
+)
 page.claim((dtke["verdict"] == "differs").mean() < 0.1, "The grid and the bound give the DTKE")
 
 # %% [markdown] tags=["verdict"]
 # The hypothesis holds.
 
 # %% [markdown]
-# Of the {glue:text}`tried` values of the CKE's $L_2$ in Tables 6 and 7 that we
+# Of the {glue:text}`tried` values of the CKE's $L_2$ in the paper's Tables 6 and 7 that we
 # regenerate, it gives {glue:text}`hits` within Monte Carlo error. With the grid and the
 # bound we get {glue:text}`dtke_hits` of the DTKE's {glue:text}`dtke_tried` numbers.
 
 # %% [markdown] tags=["verdict"]
-# So every $L_2$ ratio in Tables 2 and 3 divides one distance by another. The table tests each reading on
+# So every $L_2$ ratio in the paper's Tables 2 and 3 divides one distance by another. Our next table tests each reading on
 # the CKE and the DTKE in samples of 1,000 and more, which took no part in the choices.
 
 # %% tags=["hide-input"]
 page.slips_table()
 page.erratum(
     "Tables 2 to 7, the CKE's $L_2$",
-    "One $L_2$ for all four estimators. In the first block of Table 6 it is 0.1232 for the CKE and 0.0247 for the BCCKE, whose $L_1$ are 0.0159 and 0.0164.",
-    "The CKE's values are roots of its $L_1$, and the others' are roots of their $L_2$. On one distance, the large gains of Tables 2 and 3 disappear.",
+    "One $L_2$ for all four estimators. In the first block of the paper's Table 6 it is 0.1232 for the CKE and 0.0247 for the BCCKE, whose $L_1$ are 0.0159 and 0.0164.",
+    "The CKE's values are roots of its $L_1$, and the others' are roots of their $L_2$. On one distance, the large gains of its Tables 2 and 3 disappear.",
     evidence="The printed tables alone, in all 48 cells; and simulation.",
 )
 page.erratum(
@@ -611,12 +649,12 @@ ours_instead = ", ".join(f"{numerators[name] / 0.9403:.4f}" for name in ["BCCKE"
 page.erratum(
     "Table 3, first block, last column",
     "0.0260, 0.0441 and 0.0247.",
-    f"Table 7's values over this law's CKE, 0.9403, are {ours_instead}.",
+    f"The values of the paper's Table 7 over this law's CKE, 0.9403, are {ours_instead}.",
     evidence="The printed ones are those values over 0.8077, the CKE of the next law.",
 )
 
 # %% [markdown]
-# ## Tables 2 to 7
+# ## The paper's Tables 2 to 7
 #
 # Each printed value carries its verdict: ✓ reproduced, ◆ explained by a named slip, ✗ differs,
 # ? inconclusive. The [scoreboard](../findings/scoreboard) gives the rule. Beneath it, **ours** is
@@ -624,7 +662,7 @@ page.erratum(
 # sample sizes, and the scale is the robust one unless stated. Click a printed value for the reason for its verdict.
 #
 # Since the tables hold halves and roots, a match with ours would be luck, and we do not count it. The one
-# exception is a ratio of two finite $L_1$ integrals, in which the half cancels. The $L_1$ of Table 5
+# exception is a ratio of two finite $L_1$ integrals, in which the half cancels. The $L_1$ of the paper's Table 5
 # follows the sample's standard deviation, which on these laws has no variance, so it is inconclusive.
 
 # %% tags=["hide-input"]
@@ -658,6 +696,7 @@ if len(judged):
     page.claim(
         differing.str.startswith("BC").sum() >= 0.75 * len(differing),
         "What differs is mostly the two bias-corrected estimators",
+        says="What differs is mostly the two",
     )
     for name in ("BCCKE", "BCDTKE"):
         page.glue(f"{name}_differs", int(tally.loc[name, "differs"]))
@@ -677,8 +716,8 @@ if len(judged):
 # | Reading | Cdf at | Density of |
 # |---|---|---|
 # | The theory | $S(x) \pm d$ | $S(X)$, at $S(x) \pm d$ |
-# | Mixed, their (13) | $S(x) \pm d$ | $X$, at $x \pm d$ |
-# | Original scale, their Section 4.1 | $S(x \pm d)$ | $X$, at $x \pm d$ |
+# | Mixed, its (13) | $S(x) \pm d$ | $X$, at $x \pm d$ |
+# | Original scale, its Section 4.1 | $S(x \pm d)$ | $X$, at $x \pm d$ |
 #
 # The last two add a length on the transformed scale to an amount of money, so they depend on the
 # currency. We try all three, at the printed bandwidth and at fractions of it.
@@ -740,7 +779,7 @@ TRIALS = {
     ),
 }
 fig, axes = plt.subplots(1, 2, figsize=(7.5, 3.7))
-at_stated = []
+at_stated, traced = [], {}
 for ax, law in zip(axes, SEARCHED, strict=True):
     for name, look in TRIALS.items():
         ratio, error = np.transpose(
@@ -752,6 +791,7 @@ for ax, law in zip(axes, SEARCHED, strict=True):
         page.record(f"search {law} {name}", ratio, standard_error=error)
         ax.semilogx(FRACTIONS, ratio, **look)
         at_stated.append(ratio[0])
+        traced[law, name] = ratio
     for name in ("BCCKE", "BCDTKE"):
         target = printed["2", law, 100, name, "L1_ratio"]
         ax.axhline(
@@ -765,7 +805,9 @@ for ax, law in zip(axes, SEARCHED, strict=True):
     ax.set_xticks(FRACTIONS, ["1", "1/2", "1/5", "1/10", "1/20"])
     ax.set_xticks([], minor=True)
 axes[0].set_ylabel("$L_1$ relative to the CKE")
-fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+fig.legend(
+    *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, handlelength=4
+)
 page.figure(
     fig,
     "Samples of 100. No reading of the BCDTKE is near its printed value (dotted) on both laws until the bandwidth is many times narrower than stated.",
@@ -774,6 +816,22 @@ page.figure(
 page.claim(
     np.array(at_stated[-3:]) > 1.2,
     "At the stated bandwidth no reading gives the printed BCDTKE on the lognormal law",
+    says="No reading of the BCDTKE is near",
+)
+astray = np.abs(
+    [
+        [
+            traced[law, name] - printed["2", law, 100, "BCDTKE", "L1_ratio"]
+            for name in list(TRIALS)[1:]
+        ]
+        for law in SEARCHED
+    ]
+)
+nearest = astray.max(axis=0).min(axis=0)
+page.claim(
+    nearest[:2].min() > 0.03 and nearest[2:].min() < nearest[:2].min() / 2,
+    "A reading nears both printed values only at a fifth of the bandwidth or less",
+    says="is many times narrower than stated",
 )
 x, first = samples(np.random.default_rng(seed), 1, SEARCHED[0], 100)[0]
 fit = ht.fit_kernel_cdf(x, champernowne=first)
@@ -789,7 +847,7 @@ page.claim(
 # Could a slip in the BCCKE's bandwidth give a fifth? A wrong power, $n^{-1/3}$ for $n^{-1/7}$, would multiply it by
 # $n^{-4/21}$. Moving the 72 would multiply it by $72^{-1/7}$ or $72^{-2/7}$. We set these beside the
 # fraction that gives two printed ratios, which are sensitive to it. One is the BCCKE's $L_1$ over the
-# CKE's, in Table 2. The other is its $L_2$ in Table 4 over that in Table 6, which differ only in scale.
+# CKE's, in the paper's Table 2. The other is the BCCKE's $L_2$ in its Table 4 over that in its Table 6, which differ only in scale.
 
 # %% tags=["hide-input"]
 STEPS = np.array([0.17, 0.23])
@@ -835,7 +893,11 @@ page.table(
     "Fractions of the stated bandwidth. The standard errors include the paper's own, and its rounding.",
     spec=".2f",
 )
-page.claim(np.any(rejected, axis=0), "Each of the three slips misses one of the two fractions")
+page.claim(
+    np.any(rejected, axis=0),
+    "Each of the three slips misses one of the two fractions",
+    says="None of the three gives both",
+)
 
 # %% [markdown] tags=["book-settings"]
 # None of the three gives both. We search no further, since any other formula would be fitted to that one
@@ -917,16 +979,22 @@ page.printed_table(
     fitted.assign(
         ours=fitted["value"], as_printed=np.nan, verdict="", table="Table " + fitted["table"]
     ).sort_values("table", kind="stable"),
-    "Tables 2 to 7 again, with the slips and the narrow bandwidths.",
+    "The paper's Tables 2 to 7 again, with the slips and the narrow bandwidths.",
     **LAYOUT | {"rows": ["table", "distribution", "estimator"], "names": NAMES | {"table": ""}},
     folded=True,
 )
 page.record("narrow", fitted["value"], standard_error=fitted["standard_error"])
 if len(test):
     page.claim(
-        test["within"].mean() > 0.8, "The narrow bandwidths predict most numbers of the other laws"
+        test["within"].mean() > 0.8,
+        "The narrow bandwidths predict most numbers of the other laws",
+        says="The two fractions pass",
     )
-    page.claim(test["control"].mean() > 0.5, "The empirical cdf passes most of those cells too")
+    page.claim(
+        test["control"].mean() > 0.5,
+        "The empirical cdf passes most of those cells too",
+        says="the control passes most of these cells",
+    )
 
 # %% [markdown] tags=["verdict"]
 # The two fractions pass, but the control passes most of these cells too. So the test shows only that the
@@ -980,11 +1048,13 @@ for ax, law in zip(axes.flat, chosen, strict=False):
 for ax in axes[-1]:
     ax.set_xlabel("sample size")
 fig.supylabel(r"mean $\sqrt{L_2}$ relative to the empirical cdf", fontsize=9.5)
-fig.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+fig.legend(
+    *axes[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=3, handlelength=4
+)
 page.figure(
     fig,
     "One distance for all, with two standard errors. Below 1 beats the empirical cdf.",
-    lesson="The proper BCDTKE gains most, and most in small samples. The BCCKE leaves the top of some panels.",
+    lesson="The proper BCDTKE gains most on all but the lightest tails, and more in small samples than in large. The BCCKE leaves the top of some panels.",
     alt="Twelve panels of error ratios by sample size. The proper BCDTKE lies somewhat below 1. The CKE and BCCKE lie above 1 on the skewed laws.",
 )
 for ratios, title in [(root_l2, r"$\sqrt{L_2}$"), (l1_ratio, "$L_1$")]:
@@ -1024,16 +1094,44 @@ page.glue("l1_high", small_l1.max(), ".2f")
 page.glue("smallest", smallest)
 page.glue("largest", largest)
 page.glue("large_gain", 1 - large.mean(), ".0%")
-page.claim(as_run > 0.55, "On one distance the estimators as run gain nothing like four fifths")
-page.claim(small < 1, "The proper BCDTKE beats the empirical cdf in the smallest samples")
-page.claim(small.mean() <= large.mean() < 1, "Its gain shrinks as the sample grows")
+page.claim(
+    as_run > 0.55,
+    "On one distance the estimators as run gain nothing like four fifths",
+    says="These are an artefact of",
+)
+page.claim(
+    small < 1,
+    "The proper BCDTKE beats the empirical cdf in the smallest samples",
+    says="their BCDTKE lowers the empirical cdf's",
+)
+page.claim(
+    small.mean() <= large.mean() < 1,
+    "Its gain shrinks as the sample grows",
+    says="more in small samples than in large",
+)
 page.claim(
     root_l2["BCCKE"]["ratio"].xs(largest, level=1).filter(["weibull_gamma_0_75", *HEAVY]) > 1,
     "At its stated bandwidth the BCCKE loses to the empirical cdf on skewed laws",
+    says="the BCCKE loses to the empirical cdf",
 )
 page.claim(
     lambda: l1_ratio["BCDTKE"]["ratio"]["lognormal_sigma_1"].mean() > 1,
     "By L1 the proper BCDTKE loses on the widest lognormal law",
+    says="lose on the widest lognormal law",
+)
+over_sizes = pd.DataFrame(
+    {name: part["ratio"].groupby(level=0).mean() for name, part in root_l2.items()}
+)
+page.claim(
+    over_sizes.drop(["lognormal_sigma_0_25", "weibull_gamma_3"], errors="ignore").idxmin(axis=1)
+    == "BCDTKE",
+    "The proper BCDTKE is the best on all but the two lightest tails",
+    says="on all but the lightest tails",
+)
+page.claim(
+    root_l2["BCCKE"]["ratio"].max() > 1.6,
+    "The BCCKE passes the top of a panel",
+    says="leaves the top of some panels",
 )
 
 

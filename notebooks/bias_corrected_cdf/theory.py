@@ -111,8 +111,20 @@ page.figure(
     alt="Survival curves on log scales. The empirical and kernel curves form a staircase that ends at the largest claim; the corrected double transformation is smooth and continues beyond it.",
 )
 page.claim(
-    ht.kernel_cdf(x, 2 * x.max()) == 1 and fit.sf(2 * x.max()) > 0,
-    "Only the transformed estimate leaves probability beyond the data",
+    ht.kernel_cdf(x, 2 * x.max()) == 1,
+    "The plain kernel leaves no probability beyond the data",
+    says=["says that it cannot happen", "both fall to zero"],
+)
+page.claim(
+    fit.sf(2 * x.max()) > 0,
+    "The transformed estimate leaves probability beyond the data",
+    says=["estimator gives it a chance", "smooths across the gaps and carries on"],
+)
+upper_part = at[at > 5]
+page.claim(
+    np.abs(ht.kernel_cdf(x, upper_part) - (x <= upper_part[:, None]).mean(axis=1)).max() < 0.02,
+    "In the tail the plain kernel is within two steps of the staircase",
+    says="only rounds the corners",
 )
 
 # %% [markdown]
@@ -208,7 +220,11 @@ for ax, (title, (curves, limit)) in zip(axes.flat, panels.items(), strict=True):
     ax.axhline(limit, **line("truth", linewidth=0.8, label=None))
     for (label, sf), dashes in zip(curves.items(), ["-", "--"], strict=True):
         ax.semilogx(far, local_index(sf, far), dashes, label=label)
-        page.claim(abs(local_index(sf, 1e12) - limit) < 0.005, f"{title}, {label}: the limit")
+        page.claim(
+            abs(local_index(sf, 1e12) - limit) < 0.005,
+            f"{title}, {label}: the limit",
+            says="Every curve ends at 1/2",
+        )
     ax.set(title=title, ylim=(0, 1.5))
     ax.legend(loc="upper right")
 for ax in axes[1]:
@@ -222,7 +238,16 @@ page.figure(
 )
 slow = laws.mixture(0.9, laws.lognormal(2), pareto)
 page.glue("slow_index", local_index(slow.sf, slow.quantile(0.99)), ".2f")
-page.claim(local_index(slow.sf, slow.quantile(0.99)) > 0.7, "The limit is far off at level 0.99")
+page.claim(
+    local_index(slow.sf, slow.quantile(0.99)) > 0.7,
+    "The limit is far off at level 0.99",
+    says="The limit can be slow to arrive",
+)
+page.claim(
+    abs(local_index(slow.sf, 1e6) - 0.5) > 0.1,
+    "One curve is still far off at a million",
+    says="only at absurd sizes",
+)
 
 # %% [markdown]
 # The limit can be slow to arrive. In the third panel with $\sigma = 2$, the local index at the 0.99
@@ -267,7 +292,11 @@ t = np.linspace(-2.5, 2.5, 2001)
 print(f"the ramp at 1.2: by hand {corrected(1.2):.4f}, library {kernel.cdf(1.2):.4f}")
 
 # %% tags=["remove-cell"]
-page.claim(np.allclose(corrected(t), kernel.cdf(t)), "The ramp by hand is the library's")
+page.claim(
+    np.allclose(corrected(t), kernel.cdf(t)),
+    "The ramp by hand is the library's",
+    says="and both are above 1",
+)
 
 # %% [markdown]
 # The two agree, and both are above 1, which no real cdf could be. Here is the whole ramp.
@@ -283,7 +312,16 @@ page.figure(
     "The corrected ramp dips below 0 and overshoots 1. So its slope is negative in places.",
     alt="Two S-shaped ramps from 0 to 1. The dashed one first dips below 0 and later rises above 1.",
 )
-page.claim(kernel.cdf(t).min() < 0 and kernel.cdf(t).max() > 1, "The corrected kernel overshoots")
+page.claim(
+    kernel.cdf(t).min() < 0 and kernel.cdf(t).max() > 1,
+    "The corrected kernel overshoots",
+    says="dips below 0 and overshoots 1",
+)
+page.claim(
+    np.diff(kernel.cdf(t)).min() < 0,
+    "The corrected ramp falls in places",
+    says="So its slope is negative in places",
+)
 
 # %% [markdown]
 # Let $K^*$ be the slope of this ramp. It is the kernel that we are really using, and it is negative
@@ -372,18 +410,25 @@ def squares(values):
 runs = simulate(at_a_point, grid(n=[100]), replications=replications, seed=seed)[100,]
 fine = np.geomspace(0.2, 1, 20)
 fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.5))
-for name, shape in [("kernel", plain), ("corrected kernel", kernel)]:
+for name, shape, marker in [("kernel", plain, "o"), ("corrected kernel", kernel, "s")]:
     bias, error = mean_with_error(runs[name] - runs["empirical"])
     exact = np.array([exact_bias(shape, normal, POINT, h) for h in BANDWIDTHS])
     left.loglog(fine, [-exact_bias(shape, normal, POINT, h) for h in fine], **line(name))
     left.errorbar(
-        BANDWIDTHS[2:], -bias[2:], 2 * error[2:], **line(name, linestyle="", marker="o", label=None)
+        BANDWIDTHS[2:],
+        -bias[2:],
+        2 * error[2:],
+        **line(name, linestyle="", marker=marker, label=None),
     )
     order = np.log2(exact_bias(shape, normal, POINT, 0.2) / exact_bias(shape, normal, POINT, 0.1))
     page.glue(f"order_{shape.order}", order, ".2f")
     page.record(f"bias {name}", bias, standard_error=error)
     page.claim(np.abs(bias - exact) < 4 * error, f"The simulated bias is the exact one ({name})")
-    page.claim(abs(order - shape.order) < 0.1, f"The bias has the stated order ({name})")
+    page.claim(
+        abs(order - shape.order) < 0.1,
+        f"The bias has the stated order ({name})",
+        says="for the corrected one, as promised",
+    )
 variance, error = ratio_with_error(squares(runs["corrected kernel"]), squares(runs["empirical"]))
 rate = normal.pdf(POINT) / (normal.cdf(POINT) * normal.sf(POINT))
 theorem = 1 - BANDWIDTHS * kernel.variance_gain * rate
@@ -394,13 +439,13 @@ right.errorbar(
     BANDWIDTHS,
     variance,
     2 * error,
-    **line("corrected kernel", linestyle="", marker="o", label="simulated"),
+    **line("corrected kernel", linestyle="", marker="s", label="simulated"),
 )
 left.set(xlabel="bandwidth", ylabel="size of the bias")
 left.set_xticks([0.2, 0.4, 0.6, 1], [0.2, 0.4, 0.6, 1])
 left.set_xticks([], minor=True)
 right.set(xlabel="bandwidth", ylabel="variance relative to the empirical cdf")
-left.legend()
+left.legend(handlelength=3.5)
 right.legend()
 page.figure(
     fig,
@@ -409,9 +454,20 @@ page.figure(
 )
 page.record("variance", variance, standard_error=error)
 page.claim(
-    np.abs(variance - theorem)[:3] < 4 * error[:3] + 0.005, "The variance follows the theorem"
+    np.abs(variance - theorem)[:3] < 4 * error[:3] + 0.005,
+    "The variance follows the theorem",
+    says="The variance follows the theorem",
 )
-page.claim(variance[0] > factor + 0.2, "The printed variance factor is too small")
+page.claim(
+    variance[0] > factor + 0.2,
+    "The printed variance factor is too small",
+    says="tend to the same empirical cdf",
+)
+page.claim(
+    abs(variance[0] - 1) < 0.03 and (np.diff(variance) < 0).all(),
+    "The variance starts at the empirical cdf's, and falls",
+    says="and falls as the bandwidth grows",
+)
 
 # %% [markdown]
 # The bias goes as the power {glue:text}`order_2` of the bandwidth for the plain kernel, and
@@ -426,7 +482,7 @@ page.claim(variance[0] > factor + 0.2, "The printed variance factor is too small
 #
 # $$\frac1n\int F\bar F - \frac{h\varphi^*}{n} + \frac{m^2 R\,h^8}{576}.$$
 #
-# Its derivative, $-\varphi^*/n + m^2Rh^7/72$, is zero at their (9):
+# Its derivative, $-\varphi^*/n + m^2Rh^7/72$, is zero at the paper's (9):
 #
 # $$h = \left(\frac{72\,\varphi^*}{m^2 R\,n}\right)^{1/7}.$$ (corrected-cdf-bandwidth)
 #
@@ -457,6 +513,11 @@ page.table(
 )
 many = [ht.TangentKernel(w) for w in np.geomspace(0.002, 100, 200)]
 page.claim(np.diff([s.variance_gain for s in many]) < 0, "V has no interior minimum")
+page.claim(
+    max(map(saving, many)) > 1.01 * saving(kernel),
+    "Another weight saves more",
+    says="weight is not an optimum",
+)
 page.glue("best_saving", max(map(saving, many)) / saving(kernel) - 1, ".0%")
 page.glue("wider", (kernel.variance_gain / -PRINTED_V) ** (1 / 7) - 1, ".0%")
 
@@ -527,6 +588,11 @@ page.claim(
     ),
     "The exact bias tends to the theorem's",
 )
+page.claim(
+    [abs(value / right - 1) < 0.3 for (value, _), right, _ in checked.itertuples(index=False)],
+    "The simulation is near the leading terms",
+    says="The simulation is close to the theorem",
+)
 
 # %% [markdown]
 # The simulation is close to the theorem.
@@ -571,7 +637,11 @@ page.table(
     "Beta(5, 5) is the smoothest.",
     spec=".3f",
 )
-page.claim(min(standardised, key=standardised.get) == "Beta(5, 5)", "Beta(5, 5) is the smoothest")
+page.claim(
+    min(standardised, key=standardised.get) == "Beta(5, 5)",
+    "Beta(5, 5) is the smoothest",
+    says="is the smoothest",
+)
 page.glue("beta_r", beta_roughness(5), ".1f")
 page.glue("normal_r", normal_roughness, ".7f")
 page.glue("beta_h", kernel.bandwidth(1, beta_roughness(5)), ".3f")
@@ -580,6 +650,7 @@ page.glue("over_normal", (normal_roughness / standardised["Beta(5, 5)"]) ** (1 /
 page.claim(
     round(beta_roughness(5), 1) == 1288.6 and round(normal_roughness, 7) == 0.5289277,
     "Both printed values of R are right",
+    says="are as the paper prints them",
 )
 
 # %% [markdown]
@@ -588,9 +659,9 @@ page.claim(
 #
 # The table is for variance 1, but on $[-1, 1]$ Beta(5, 5) has the variance 1/11. Narrowing a law by a factor $s$
 # multiplies $R$ by $s^7$, and here $s = \sqrt{11}$. That makes $R$ = {glue:text}`beta_r`. So {eq}`corrected-cdf-bandwidth` becomes $h$ =
-# {glue:text}`beta_h` $n^{-1/7}$, their (17). With no transformation, we take $R$ =
+# {glue:text}`beta_h` $n^{-1/7}$, the paper's (17). With no transformation, we take $R$ =
 # {glue:text}`normal_r` from the standard normal law, and scale by an estimate $\hat\sigma$ of the
-# spread, since a law that is twice as wide needs twice the bandwidth. That gives $h$ = {glue:text}`normal_h` $\hat\sigma n^{-1/7}$, their (10).
+# spread, since a law that is twice as wide needs twice the bandwidth. That gives $h$ = {glue:text}`normal_h` $\hat\sigma n^{-1/7}$, the paper's (10).
 #
 # ## From a formula to a cdf
 #
@@ -612,10 +683,14 @@ def by_hand(at):
 print("at 5 and 50: by hand", by_hand([5, 50]).round(4), "library", fit.raw_cdf([5, 50]).round(4))
 
 # %% tags=["remove-cell"]
-page.claim(np.allclose(by_hand(at), fit.raw_cdf(at)), "The estimator by hand is the library's")
+page.claim(
+    np.allclose(by_hand(at), fit.raw_cdf(at)),
+    "The estimator by hand is the library's",
+    says="The two lists agree",
+)
 
 # %% [markdown]
-# The two agree. They estimate the chances that the next claim stays below 5 and below 50.
+# The two lists agree. They estimate the chances that the next claim stays below 5 and below 50.
 #
 # But the formula is not a cdf. The kernel overshoots, so the curve can fall, or pass 1. And kernels near the end of
 # $[-1, 1]$ reach beyond it, so the curve settles at the wrong height.
@@ -639,13 +714,23 @@ for ax, method, title in zip(
 axes[0].set_ylabel("estimated cdf")
 page.figure(
     fig,
-    "The upper tail in twelve samples of 100, with the truth in black. The formula passes 1 and does not settle there.",
+    "The upper tail in twelve samples of 100, with the truth in black. The formula nearly always passes 1, and settles at another height.",
     alt="On the left, curves overshoot 1 and level off at various heights. On the right, all rise steadily to 1.",
 )
 page.glue("over_one", np.mean([each.raw_cdf(beyond).max() > 1 for each in fits]), ".0%")
 page.glue("wrong_end", np.mean([abs(each.raw_cdf(np.inf) - 1) > 1e-9 for each in fits]), ".0%")
 page.claim(
     [each.cdf(np.inf) == 1 and each.cdf(0) == 0 for each in fits], "The proper cdf runs from 0 to 1"
+)
+page.claim(
+    np.mean([each.raw_cdf(beyond).max() > 1 for each in fits[:12]]) > 0.8,
+    "Most of the twelve curves pass 1",
+    says="nearly always passes 1",
+)
+page.claim(
+    [abs(each.raw_cdf(np.inf) - 1) > 1e-4 for each in fits[:12]],
+    "None of the twelve ends at 1",
+    says="settles at another height",
 )
 
 # %% [markdown]
@@ -699,11 +784,22 @@ page.table(one_map, "The estimate of the 0.99 quantile over the truth.", spec=".
 page.glue("single_h", single.bandwidth, ".2f")
 page.glue("single_span", single.bandwidth / 2, ".0%")
 off = np.abs(np.log(one_map))
-page.claim(np.abs(one_map.iloc[1] - one_map.iloc[0]) < 0.08, "One map repeats the fitted law")
-page.claim(one_map.iloc[1].min() < 0.8 and one_map.iloc[1].max() > 1.3, "It errs either way")
 page.claim(
-    off.iloc[2:].max() < off.iloc[1] / 3 + 0.005, "A narrow bandwidth or a second map mends it"
+    np.abs(one_map.iloc[1] - one_map.iloc[0]) < 0.08,
+    "One map repeats the fitted law",
+    says="The first two rows nearly agree",
 )
+page.claim(
+    one_map.iloc[1].min() < 0.8 and one_map.iloc[1].max() > 1.3,
+    "It errs either way",
+    says="too low where the fitted tail",
+)
+page.claim(
+    off.iloc[2:].max() < off.iloc[1] / 3 + 0.005,
+    "A narrow bandwidth or a second map mends it",
+    says="removes most of the bias",
+)
+page.claim(off["Lomax, index 1"] < 0.01, "The Lomax law shows no bias", says="and so shows no bias")
 
 # %% [markdown]
 # The first two rows nearly agree: with one map, the data hardly correct the fitted law. Here is why. The
@@ -760,8 +856,12 @@ page.table(
     spec=".2f",
 )
 at_99 = np.array([ratio[2] for ratio, _ in bound.values()])
-page.claim(at_99[:3] > 1, "The bound harms the high quantiles of light tails")
-page.claim(at_99[3:] < 1, "It helps a little on the Lomax laws")
+page.claim(
+    at_99[:3] > 1,
+    "The bound harms the high quantiles of light tails",
+    says="their high quantiles suffer",
+)
+page.claim(at_99[3:] < 1, "It helps a little on the Lomax laws", says="It does help a little")
 
 # %% [markdown]
 # On the whole it is not worth having. The bound forces a power tail on laws that have none, and their high quantiles suffer.
@@ -786,7 +886,11 @@ value_at_risk = origin + ht.fit_kernel_cdf(losses - origin).quantile(levels)
 
 # %% tags=["hide-input"]
 body = claims.quantile([0.25, 0.5, 0.75])
-page.claim(np.allclose(fit.cdf(body), fit.raw_cdf(body), atol=1e-4), "The repairs spare the body")
+page.claim(
+    np.allclose(fit.cdf(body), fit.raw_cdf(body), atol=1e-4),
+    "The repairs spare the body",
+    says="they change next to nothing",
+)
 OPTIONS = {
     "BCCKE": {"transformation": None},
     "BCTKE": {"transformation": "champernowne"},
@@ -807,6 +911,7 @@ page.table(
 page.claim(
     np.isclose(value_at_risk, quantiles.iloc[0], rtol=0.15) | (levels > 0.99),
     "Up to 0.99 the BCDTKE is near the sample quantile",
+    says="stays near the sample quantile",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
@@ -860,10 +965,15 @@ for key, heads, caption in [
         caption,
         spec=".2f",
     )
-page.claim(gains["cdf"][0] < 1, "The BCDTKE has the better cdf at each amount")
+page.claim(
+    gains["cdf"][0] < 1,
+    "The BCDTKE has the better cdf at each amount",
+    says="is nearer at every amount",
+)
 page.claim(
     gains["quantile"][0][2:].max() < min(1, *gains["quantile"][0][:2]),
     "Its quantiles gain most at the high levels",
+    says="Its quantiles gain most",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -912,7 +1022,11 @@ swing = local_index(rippled, np.geomspace(1e20, 1e30, 500))
 print(f"Far out, it still runs from {swing.min():.2f} to {swing.max():.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(swing.min() < 0.8 and swing.max() > 1.4, "The local index swings for ever")
+page.claim(
+    swing.min() < 0.8 and swing.max() > 1.4,
+    "The local index swings for ever",
+    says="local index swings for ever",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -1005,6 +1119,7 @@ page.claim(
     )
     and widths["robust", n] < widths["robust", 100],
     "Only the robust bandwidth shrinks",
+    says="does not grow",
 )
 
 # %% [markdown]
@@ -1037,6 +1152,7 @@ print(f"values needed: {amount(even.size * (one.bandwidth / 0.02) ** 7, 1)}")
 page.claim(
     abs(two.quantile(0.99) - truth) < (one.quantile(0.99) - truth) / 2,
     "The second map halves the error",
+    says="One map is still far too high",
 )
 
 # %% [markdown]
@@ -1111,14 +1227,14 @@ check_pen_and_paper()
 #
 # The lesson does not depend on these. They are for a reader who has the paper at hand.
 #
-# Their (7), which the paper takes from {cite:t}`kim2006`, has the bias of
+# The paper's (7), which it takes from {cite:t}`kim2006`, has the bias of
 # {prf:ref}`corrected-cdf-errors`, and writes $V(\lambda)$ for $-\varphi^*$. But it multiplies
 # $F\bar F$ by $(2\lambda^2 + 1)/(2\lambda + 1)^2$, about three quarters. That would hold if the
 # three terms were independent. In fact all three tend to the same empirical cdf as $h \to 0$. With
 # the right $V$, the bandwidths are {glue:text}`wider` wider. Both values of $R$ are as the paper
 # prints them.
 #
-# {prf:ref}`corrected-cdf-transformed` is their Theorem 5, corrected. Its proof differentiates in
+# {prf:ref}`corrected-cdf-transformed` is the paper's Theorem 5, corrected. Its proof differentiates in
 # $x$ where it should in $y$, which gives $2/81$ for the $10/81$ of our example.
 
 # %% tags=["remove-input"]
@@ -1127,9 +1243,9 @@ page.table(
 )
 
 # %% [markdown]
-# The mean of the GEV law, their (2), is right; {numref}`survey-gev-mean` derives it.
+# The mean of the GEV law, the paper's (2), is right; {numref}`survey-gev-mean` derives it.
 #
-# Their (8) is a long formula for $V(\lambda)$. We can test it in two ways. It should give the value that the paper
+# The paper's (8) is a long formula for $V(\lambda)$. We can test it in two ways. It should give the value that the paper
 # quotes for it. And as $\lambda \to 0$ the tangents drop out, so it should tend to the plain kernel's
 # $-\varphi = -9/35$. The formula in our copy does neither.
 
@@ -1160,8 +1276,12 @@ values_of_v = pd.DataFrame(
     index=["Their (8), in our copy", r"The exact $-\varphi^*$"],
 )
 page.table(values_of_v, r"$V(\lambda)$ at four values of $\lambda$.", spec=".3f")
-page.claim(values_of_v.iloc[0] > 0, "Their (8) has the wrong sign")
-page.claim(their_v(1e-6) > 5 * their_v(1e-4) > 100, "It has no limit as the weight vanishes")
+page.claim(values_of_v.iloc[0] > 0, "Their (8) has the wrong sign", says="in our copy does neither")
+page.claim(
+    their_v(1e-6) > 5 * their_v(1e-4) > 100,
+    "It has no limit as the weight vanishes",
+    says="in our copy does neither",
+)
 page.claim(abs(values_of_v.iloc[1, 0] + 9 / 35) < 0.01, "The exact V tends to the plain kernel's")
 
 # %% tags=["remove-input"]

@@ -155,13 +155,13 @@ def draw(distribution, number=None, lesson=""):
 
 
 # %% [markdown]
-# ## The four figures
+# ## The paper's four figures
 #
 # The pink curve is the paper's estimator.
 
 # %% [markdown] tags=["book-settings"]
-# With light tails it lies above 1 everywhere, in the shallow
-# bowl $1 + 1/(2np(1-p))$ that the [theory](bootstrap-weights-theory) predicts.
+# With light tails it lies above 1 everywhere. On the normal law it forms a shallow bowl, as the
+# [theory](bootstrap-weights-theory) predicts, but at the ends it stays well below the theory's $1 + 1/(2np(1-p))$.
 
 # %% tags=["hide-input"]
 draw("normal", 1, "Three weights gain most at the ends, and less as the sample grows.")
@@ -177,7 +177,7 @@ draw("student_t4", 2, "In small samples three weights lose at both ends.")
 # Those end points are the least certain on this page. The $t_4$ law has no fourth moment, so their squared
 # errors have no finite variance and the bands are too narrow.
 #
-# The skewed laws show both behaviours at once: a gain on the short side, and danger on the long one.
+# The lognormal law shows both behaviours at once: a gain on the short side, and danger on the long one.
 
 # %% tags=["hide-input"]
 draw("lognormal", 3, "Three weights lose in the upper tail of small samples.")
@@ -240,7 +240,7 @@ if yours:
 
 # %% tags=["hide-input"]
 fig, (left, right) = plt.subplots(1, 2)
-for n, dashes in zip(sample_sizes, ["-", "--", ":", "-."] * len(sample_sizes), strict=False):
+for n, dashes in zip(sample_sizes, ["-", "--", "-.", ":"] * len(sample_sizes), strict=False):
     style = line("three weights", linestyle=dashes, label=f"$n = {n}$")
     pooled = np.concatenate([outcomes[d, n]["side weight"].ravel() for d in distributions])
     bins = np.linspace(0, 0.7, 57)
@@ -251,7 +251,7 @@ left.axvline(1 / 3, **STYLES["equal thirds"])
 right.axhline(1 / 3, **STYLES["equal thirds"])
 left.set(xlabel="side weight $w$", ylabel="density")
 right.set(xlabel="level $p$", ylabel="mean side weight", ylim=(0.25, 0.5))
-left.legend()
+left.legend(handlelength=3)
 page.figure(
     fig,
     "The side weights of all samples (left), and their means by level (right), pooled over the laws. "
@@ -347,26 +347,98 @@ page.glue("hd_wins", len(results) - len(behind))
 
 cell = results.set_index(["distribution", "n", "level"]).sort_index()
 gain = cell["three weights"]
-page.claim((ratio > 1).mean() >= 0.9 and 1.025 < ratio.median() < 1.075, "The two main claims hold")
-page.claim(lambda: gain.loc[["normal", "exponential"]] > 1, "Light tails gain at every level")
 page.claim(
-    lambda: gain["normal", 25].idxmax() in (0.05, 0.95), "The normal gain is largest at an end"
+    (ratio > 1).mean() >= 0.9 and 1.025 < ratio.median() < 1.075,
+    "The two main claims hold",
+    says="Both claims hold",
 )
-page.claim(lambda: gain["student_t4", 25][[0.05, 0.95]] < 1, "Student's law loses at both ends")
-page.claim(lambda: gain["lognormal", 25, 0.95] < 1 < gain["lognormal", 25, 0.05], "Lognormal ends")
-page.claim(lambda: cell["weight"]["student_t4", 25, 0.95] > 0.42, "The maximum gets almost half")
-page.claim(np.diff(typical["three weights"]) < 0, "The gain falls with n")
-page.claim(np.diff(inner.groupby("n")["weight"].mean()) > 0, "The side weight rises with n")
-page.claim(side > 2 * centre, "Each neighbour gets more than twice the middle weight")
 page.claim(
-    centre / 2 < centre_spread < centre, "The middle weight's spread is not far below its mean"
+    lambda: gain.loc[["normal", "exponential"]] > 1,
+    "Light tails gain at every level",
+    says="it lies above 1 everywhere",
 )
-page.claim(thirds_gap < 0.01, "Equal thirds do about as well")
+page.claim(
+    lambda: [gain["normal", n].idxmax() in usable(n)[0][[0, -1]] for n in sample_sizes],
+    "The normal gain is largest at an end",
+    says="it forms a shallow bowl",
+)
+page.claim(lambda: np.diff(gain["normal"].groupby("n").mean()) < 0, "The normal gain falls with n")
+page.claim(
+    lambda: [
+        (gain["normal", n][[0.05, 0.95]] - 1) * 2 * n * 0.05 * 0.95 < 0.85 for n in sample_sizes
+    ],
+    "At the ends the normal gain is well below the formula",
+    says="it stays well below",
+)
+page.claim(
+    lambda: gain["student_t4", 25][[0.05, 0.95]] < 1,
+    "Student's law loses at both ends",
+    says="turn the ends of the bowl down",
+)
+page.claim(
+    lambda: gain["lognormal", 25, 0.95] < 1 < gain["lognormal", 25, 0.05],
+    "Lognormal ends",
+    says="shows both behaviours at once",
+)
+page.claim(
+    lambda: cell["weight"]["student_t4", 25, 0.95] > 0.42,
+    "The maximum gets almost half",
+    says="gives it almost half the weight",
+)
+page.claim(
+    np.diff(typical["three weights"]) < 0, "The gain falls with n", says="does hide a steady fall"
+)
+page.claim(
+    np.diff(inner.groupby("n")["weight"].mean()) > 0,
+    "The side weight rises with n",
+    says="they move towards one half",
+)
+page.claim(
+    [np.mean(each["side weight"] > 1 / 3) > 0.6 for each in outcomes.values()],
+    "Most side weights are above one third",
+    says="They lie mostly above one third",
+)
+page.claim(
+    lambda: np.diff(np.sign(np.diff(cell["Harrell-Davis"]["exponential", 25].loc[0.1:0.9]))) != 0,
+    "Harrell-Davis zigzags at n = 25",
+    says="Harrell-Davis zigzags at",
+)
+page.claim(
+    lambda: (
+        cell.loc[
+            [("student_t4", 25, 0.95), ("lognormal", 25, 0.95)],
+            ["three weights", "equal thirds", "Harrell-Davis"],
+        ]
+        < 1
+    ),
+    "All three lose in the heavy tail of 25 values",
+    says="none of them should replace",
+)
+page.claim(
+    side > 2 * centre,
+    "Each neighbour gets more than twice the middle weight",
+    says="gets more than twice the weight",
+)
+page.claim(
+    centre / 2 < centre_spread < centre,
+    "The middle weight's spread is not far below its mean",
+    says="not far below its mean",
+)
+page.claim(
+    thirds_gap < 0.01,
+    "Equal thirds do about as well",
+    says=["hard to tell from the pink ones", "Equal thirds give the same gain"],
+)
 page.claim(
     typical["Harrell-Davis"] > 2 * typical["three weights"],
     "Harrell-Davis gains over twice as much",
+    says="gives more than twice as much",
 )
-page.claim(~behind["level"].between(0.35, 0.65), "Harrell-Davis loses only away from the centre")
+page.claim(
+    ~behind["level"].between(0.35, 0.65),
+    "Harrell-Davis loses only away from the centre",
+    says="It loses only away",
+)
 
 # %% [markdown] tags=["verdict"]
 # ## What to conclude

@@ -93,6 +93,11 @@ page.figure(
     "put quite another in its place (right).",
     alt="Sorted annual floods with three highlighted, beside the bootstrap law of the quantile.",
 )
+page.claim(
+    chances[floods == floods[r - 1]].sum() < 0.7,
+    "A resample often has another quantile",
+    says="Resampling the same record would often",
+)
 
 # %% [markdown]
 # ## The bootstrap without resampling
@@ -212,7 +217,11 @@ print(f"{by_formula:.6f}, {by_listing:.6f}, {by_library:.6f}")
 
 # %% tags=["remove-cell"]
 listed = np.cov(resamples.T, bias=True)
-page.claim(np.allclose(means, resamples.mean(axis=0)), "The exact means equal those of the list")
+page.claim(
+    np.allclose(means, resamples.mean(axis=0)),
+    "The exact means equal those of the list",
+    says="the five means that the list gave",
+)
 page.claim(
     [
         np.isclose((tiny - means[i]) @ joint_law(5, i + 1, j + 1) @ (tiny - means[j]), listed[i, j])
@@ -220,12 +229,17 @@ page.claim(
         for i in range(j)
     ],
     "The printed covariance formulas agree with every resample",
+    says="All three agree",
 )
 page.claim(
-    np.allclose(ht.bootstrap_moments(tiny, range(1, 6)).covariance, listed), "So does the library"
+    np.allclose(ht.bootstrap_moments(tiny, range(1, 6)).covariance, listed),
+    "So does the library",
+    says="All three agree",
 )
 page.claim(
-    abs(joint_law(100, 25, 75).sum() - 1) > 0.01, "The alternating sum fails for distant ranks"
+    abs(joint_law(100, 25, 75).sum() - 1) > 0.01,
+    "The alternating sum fails for distant ranks",
+    says="until no correct digit is left",
 )
 
 # %% [markdown]
@@ -333,12 +347,28 @@ page.table(
 
 # %% tags=["remove-cell"]
 page.glue("promised", 1 - bootstrap_mse(w) / bootstrap_mse(0), ".0%")
-page.claim(np.isclose(estimate, ht.three_weight_quantile(floods, p)), "By hand equals the library")
-page.claim(bootstrap_mse(1 / 3) < 1.02 * bootstrap_mse(w), "Equal thirds do almost as well")
-page.claim(np.ptp(answers.iloc[:, 0]) < answers.iloc[:, 1].min() / 2, "The three answers are close")
+page.claim(
+    np.isclose(estimate, ht.three_weight_quantile(floods, p)),
+    "By hand equals the library",
+    says="That gives the library's estimate",
+)
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(n == 35 and n - int(0.9 * n) == 4, "The quantile is the fourth largest of 35 floods")
+page.claim(
+    n == 35 and n - int(0.9 * n) == 4,
+    "The quantile is the fourth largest of 35 floods",
+    says="the fourth largest annual flood",
+)
+page.claim(
+    bootstrap_mse(1 / 3) < 1.02 * bootstrap_mse(w),
+    "Equal thirds do almost as well",
+    says="equal thirds do almost as well",
+)
+page.claim(
+    np.ptp(answers.iloc[:, 0]) < answers.iloc[:, 1].min() / 2,
+    "The three answers are close",
+    says="much less than one standard error",
+)
 
 # %% [markdown]
 # ## How much can three weights gain?
@@ -421,11 +451,21 @@ page.figure(
     "larger and fades more slowly. Bars are two standard errors.",
     alt="Two gains falling with sample size on logarithmic axes, one along the predicted line.",
 )
-page.claim(np.abs(gains["three weights"] * SIZES / 2 - 1) < 0.35, "The gain follows the formula")
 page.claim(
-    np.diff(gains["Harrell-Davis"] / gains["three weights"]) > 0, "Harrell-Davis pulls ahead"
+    np.abs(gains["three weights"] * SIZES / 2 - 1) < 0.35,
+    "The gain follows the formula",
+    says="follows the formula",
 )
-page.claim(gains["Harrell-Davis"] > gains["three weights"], "Harrell-Davis gains more")
+page.claim(
+    np.diff(gains["Harrell-Davis"] / gains["three weights"]) > 0,
+    "Harrell-Davis pulls ahead",
+    says="and fades more slowly",
+)
+page.claim(
+    gains["Harrell-Davis"] > gains["three weights"],
+    "Harrell-Davis gains more",
+    says="That of Harrell-Davis is larger",
+)
 
 # %% [markdown]
 # So the limit is the number of weights, however well they are chosen. Harrell-Davis spreads its weight
@@ -663,11 +703,19 @@ page.claim(np.isclose(atom, 1 - 0.999**1000), "The atom at the maximum")
 page.claim(np.allclose([thirds / halves, halves], [8 / 9, 0.5 / (21 * 22)]), "The uniform gains")
 
 # %% tags=["remove-cell"]
-page.claim(abs(search[0] - w) < 1e-3, "The search finds the closed form")
+page.claim(
+    abs(search[0] - w) < 1e-3,
+    "The search finds the closed form",
+    says="The search finds the closed form",
+)
 
 # %% tags=["remove-cell"]
 page.claim(np.isclose(total, n * floods.var()), "The covariances add up")
-page.claim(free.min() < 0 and distant > 0.3, "Free weights go negative, and far from the rank")
+page.claim(
+    free.min() < 0 and distant > 0.3,
+    "Free weights go negative, and far from the rank",
+    says="Some of these weights are negative",
+)
 
 # %% tags=["remove-input"]
 page.finish()

@@ -107,13 +107,14 @@ page.table(
     r"The laws as the paper states them. $\bar\Phi$ is the normal survival function.",
     spec=".4f",
     label="Table 1",
+    name="champernowne-laws",
 )
 
 # %% [markdown]
 # ## Three of the four laws are not the stated ones
 #
 # True quantiles involve no simulation, so they are the place to start. The paper prints 0.4291 for
-# the paralogistic median and 14.8541 for the first mixture's $Q(0.95)$. Table 1 disagrees with both.
+# the paralogistic median and 14.8541 for the first mixture's $Q(0.95)$. The laws of its own Table 1 give neither, as {numref}`champernowne-laws` shows.
 #
 # Two changes give every printed quantile to its last digit. The paralogistic law has shape 2 and
 # scale 2/3. And a "mixture" quantile is the weighted average of the two components' quantiles, which
@@ -155,11 +156,11 @@ as_run = described | {
 #
 # | Oracle | Curvature $b$ | In the paper |
 # |---|---|---|
-# | Plain | $\dfrac{Q''}{Q'}$ | Their (8), for the CKQE |
-# | Transformed | $\dfrac{Q_Z''}{Q_Z'}$ | Their (7). It is the one that governs the TKQE |
-# | As typed | $\dfrac{Q_Z''}{Q_Z'} + \left(\dfrac{Q''}{Q'} - \dfrac{Q_Z''}{Q_Z'}\right)\left(\dfrac{Q_Z}{Q_Z'}\right)^2$ | Their (6), which they derive for the TKQE |
+# | Plain | $\dfrac{Q''}{Q'}$ | Its (8), for the CKQE |
+# | Transformed | $\dfrac{Q_Z''}{Q_Z'}$ | Its (7). It is the one that governs the TKQE |
+# | As typed | $\dfrac{Q_Z''}{Q_Z'} + \left(\dfrac{Q''}{Q'} - \dfrac{Q_Z''}{Q_Z'}\right)\left(\dfrac{Q_Z}{Q_Z'}\right)^2$ | Its (6), which it derives for the TKQE |
 #
-# The steps of the paper's simulation name a bandwidth only for the CKQE. We assume that it ran the TKQE with (6).
+# The steps of the paper's simulation name a bandwidth only for the CKQE. We assume that it ran the TKQE with its (6).
 #
 # Our copy seems to have lost a prime from the last numerator. With $Q_Z'$ there, the square is 1 and the third
 # curvature is the first. So we take the paper to mean the plain oracle for both estimators, and we try the formula as typed too.
@@ -230,9 +231,15 @@ page.table(
 
 # %% tags=["remove-cell"]
 steady = implied.iloc[:4]
-page.claim(steady.max() / steady.min() < 1.05, "The implied bandwidths fall as the cube root of n")
 page.claim(
-    steady.min() > 5 * implied.iloc[4], "The implied bandwidths are many times the plain oracle"
+    steady.max() / steady.min() < 1.05,
+    "The implied bandwidths fall as the cube root of n",
+    says="Each column is nearly constant",
+)
+page.claim(
+    steady.min() > 5 * implied.iloc[4],
+    "The implied bandwidths are many times the plain oracle",
+    says="many times the plain oracle's",
 )
 page.glue("slip_90", ht.amse_bandwidth(1, burr_slip(0.9)))
 page.glue("slip_95", ht.amse_bandwidth(1, burr_slip(0.95)))
@@ -259,7 +266,7 @@ page.claim(
 # gives {glue:text}`fitted_90` and {glue:text}`fitted_95`.
 #
 # Both are *fitted*. We found the forms by studying these very means, and no derivation of ours gives
-# the 3.75. They show that one wrong curvature for each law accounts for all its printed CKQE values.
+# the 3.75. They show that one wrong curvature for each law accounts for nearly all its printed CKQE values.
 # They do not show that the authors' program held these formulas.
 #
 # ## The simulation
@@ -388,7 +395,7 @@ slips = {
             f"held_out = estimator == 'TKQE' and not ({SEEN})"
         ),
         "chosen",
-        "Preferred to a true mixture for the true quantiles, and the four lowest levels of Table 4.",
+        "Preferred to a true mixture for the true quantiles, and the four lowest levels of the paper's Table 4.",
         tries=2,
     ),
     "The Burr curvature is (7 - 2q^3)/(6q^3), and the bandwidth is not capped": Slip(
@@ -426,7 +433,7 @@ for (_, law, n), found in entered.items():
 verdicts = page.compare(ours, paper_replications=200, slips=slips)
 
 # %% [markdown]
-# ## Figures 1 to 4
+# ## The paper's Figures 1 to 4
 #
 # Each panel shows one sample, as in the paper, from the stated law and with the capped bandwidth.
 # The paper reads its figures as showing that the TKQE is always better, most of all near $p = 1$.
@@ -470,7 +477,7 @@ for name, law in chosen.items():
     page.figure(
         fig,
         f"{NAMES[name]}: one sample of each size.",
-        lesson="The two estimates part only at the highest levels.",
+        lesson="The two estimates are close at most levels, and closest in the largest sample.",
         alt=f"True quantile function of the {NAMES[name]} law and two kernel estimates that nearly coincide.",
         label=f"Figure {NUMBERS[name]}" if name in stated else None,
         name=f"champernowne-one-sample-{name}",
@@ -485,6 +492,27 @@ for name, law in chosen.items():
             }.items()
         ).assign(distribution=name, statistic="quantile"),
     )
+
+# %% tags=["remove-cell"]
+parted = np.array(
+    [
+        [
+            np.abs(np.log(curves[name, n]["kernel"][0] / curves[name, n]["Champernowne"][0]))
+            for n in sorted(shown_sizes)
+        ]
+        for name in chosen
+    ]
+)
+page.claim(
+    np.median(parted, axis=-1) < 0.1,
+    "At most levels the two estimates are within 10%",
+    says="are close at most levels",
+)
+page.claim(
+    parted.mean(axis=-1).argmin(axis=1) == len(shown_sizes) - 1,
+    "The two estimates are closest in the largest sample",
+    says="closest in the largest sample",
+)
 
 # %% [markdown]
 # One sample proves little, so we draw those curves many times, and count the levels at which the TKQE is
@@ -521,7 +549,7 @@ page.finding(
 )
 
 # %% [markdown]
-# ## Tables 2 to 8
+# ## The paper's Tables 2 to 8
 #
 # Each printed value carries its verdict: ✓ reproduced, ◆ explained by a named slip, ✗ differs,
 # ? inconclusive. The [scoreboard](../findings/scoreboard) gives the rule. Beneath it, **ours** is the
@@ -555,7 +583,7 @@ if 200 in sample_sizes and (p <= 0.5).any():
     )
 
 # %% [markdown]
-# Tables 6 to 8 vary the sample size at the three highest levels.
+# The paper's Tables 6 to 8 vary the sample size at the three highest levels.
 
 # %% tags=["hide-input"]
 by_size = verdicts[
@@ -585,6 +613,7 @@ page.table(tally.rename_axis(index=None), "Verdicts on the printed numbers.")
 page.claim(
     judged.query("estimator == 'true'")["verdict"].isin(["reproduced", "explained"]),
     "Every printed quantile is accounted for",
+    says="give every printed quantile to its last",
 )
 for law in ("burr", "paralogistic"):
     classical = judged.query(f"distribution == '{law}' and estimator == 'CKQE'")
@@ -593,22 +622,28 @@ for law in ("burr", "paralogistic"):
         if len(classical)
         else [],
         f"One curvature accounts for the printed CKQE ({NAMES[law]})",
+        says="accounts for nearly all its printed",
     )
 missed = judged.query("verdict == 'differs'")
 page.claim(
     (missed["distribution"].str.contains("pareto") & (missed["estimator"] == "CKQE")).sum()
     > len(missed) / 2,
     "Over half of what differs is the mixtures' CKQE",
+    says="Over half are the mixtures' CKQE",
 )
 page.glue("missed", len(missed))
 typed = judged["reason"].str.contains("as typed")
 page.claim(
-    not (typed & (judged["verdict"] == "explained")).any(), "The oracle as typed is rejected"
+    not (typed & (judged["verdict"] == "explained")).any(),
+    "The oracle as typed is rejected",
+    says="do not count them as explained",
 )
 far_out = changed.query("distribution == 'burr' and statistic == 'mean' and level >= 0.9")
 far_out = far_out.query("estimator == 'TKQE'").set_index(["distribution", "level", "n"])["value"]
 page.claim(
-    (printed / far_out).dropna() < 0.6, "The Burr curvature's control misses at the highest levels"
+    (printed / far_out).dropna() < 0.6,
+    "The Burr curvature's control misses at the highest levels",
+    says="that control comes nowhere near",
 )
 
 # %% [markdown]
@@ -661,6 +696,7 @@ page.claim(
         atol=5e-5,
     ),
     "The errata give the stated laws' quantiles",
+    says="The laws of its own Table 1",
 )
 
 # %% [markdown]
@@ -710,7 +746,7 @@ shown = shown.reindex(
 )
 page.table(
     shown.rename(index=NAMES).rename_axis(index=["Law", "$n$"]),
-    "The CKQE's MSE over the TKQE's, by level: the quotients of Tables 6 to 8, and our medians.",
+    "The CKQE's MSE over the TKQE's, by level: the quotients of the paper's Tables 6 to 8, and our medians.",
     keys=["distribution", "n", "level", "source"],
     at={"statistic": "the CKQE's MSE over the TKQE's"},
     names=NAMES,
@@ -723,12 +759,16 @@ def span(values, spec=".1f"):
 
 
 page.glue("repeats", repeats)
-page.claim(ratios["ours"] > 1, "The TKQE has the smaller MSE in every cell")
+page.claim(
+    ratios["ours"] > 1,
+    "The TKQE has the smaller MSE in every cell",
+    says="the smaller MSE in every cell",
+)
 page.finding(
     "Section 5",
     "At high levels the TKQE is better than the CKQE.",
     "reproduced" if (ratios["ours"] > 1).all() else "inconclusive",
-    f"The TKQE has the smaller MSE in {(ratios['ours'] > 1).sum()} of the {len(ratios)} cells of Tables 6 to 8.",
+    f"The TKQE has the smaller MSE in {(ratios['ours'] > 1).sum()} of the {len(ratios)} cells of the paper's Tables 6 to 8.",
 )
 top = ratios.xs(high[-1], level="level").reset_index()
 top["mixed"] = top["distribution"].isin(list(stated)[2:])
@@ -740,10 +780,16 @@ if len(small):
         "Section 5",
         "On the mixtures, some of the CKQE's MSEs are “seriously bad”.",
         "reproduced" if (small["ours"] > 5).all() else "inconclusive",
-        f"At level 0.95 with $n = 50$ the CKQE's MSEs are typically {span(small['ours'], '.0f')} times the TKQE's, where Table 8 has {span(small['printed'], '.0f')}. Nine runs in ten give between {low_run:.0f} and {high_run:,.0f}.",
+        f"At level 0.95 with $n = 50$ the CKQE's MSEs are typically {span(small['ours'], '.0f')} times the TKQE's, where the paper's Table 8 has {span(small['printed'], '.0f')}. Nine runs in ten give between {low_run:.0f} and {high_run:,.0f}.",
     )
-    page.claim(high_run > 30 * low_run, "Single runs vary enormously")
-page.claim(small["ours"].between(10, 200), "The gain is some tens of times on the small samples")
+    page.claim(
+        high_run > 30 * low_run, "Single runs vary enormously", says="Single runs vary enormously"
+    )
+page.claim(
+    small["ours"].between(10, 200),
+    "The gain is some tens of times on the small samples",
+    says="only as some tens of times",
+)
 for group, part, stable in [
     ("On the mixtures with $n = 100$", in_table_8.query("mixed and n == 100"), False),
     ("On the mixtures with $n = 500$", in_table_8.query("mixed and n == 500"), True),
@@ -768,7 +814,7 @@ for group, part, stable in [
             ),
         )
 modest = in_table_8.query("not mixed or n >= 500")["ours"]
-page.claim(modest < 2, "Elsewhere the gain is less than twofold")
+page.claim(modest < 2, "Elsewhere the gain is less than twofold", says="most of the gain is gone")
 page.glue("small_gain", span(small["ours"], ".0f") if len(small) else "–")
 page.glue("modest_gain", span(modest) if len(modest) else "–")
 page.glue("small_printed", span(small["printed"], ".0f") if len(small) else "–")
@@ -833,15 +879,22 @@ for ax, law in zip(axes, chosen, strict=True):
     ax.axhline(1, **line("sample", label="sample quantile"))
     for method, marker in zip(methods, "osos^", strict=False):
         style = line("kernel" if "CKQE" in method else "Champernowne", label=method)
-        style["linestyle"] = "-" if "default" in method else ":"
-        ax.errorbar(high, gain[law, method][0], 2 * gain[law, method][1], marker=marker, **style)
+        style["linestyle"] = (
+            "-" if "default" in method else "--" if "transformed" in method else ":"
+        )
+        face = "white" if "transformed" in method else style["color"]
+        ax.errorbar(
+            high, gain[law, method][0], 2 * gain[law, method][1], marker=marker, mfc=face, **style
+        )
     for name in yours:
         ax.errorbar(high, gain[law, name][0], 2 * gain[law, name][1], **yours.line(name))
     ax.set(title=NAMES[law], xlabel="level", xticks=high, xticklabels=[f"{u:g}"[1:] for u in high])
 axes[0].set_ylabel("error relative to the sample quantile")
 if yours:
     axes[0].set_yscale("log")
-fig.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
+fig.legend(
+    *axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3, handlelength=3.5
+)
 page.figure(
     fig,
     f"Mean squared log error relative to the sample quantile, for samples of {n_gain}, with two standard errors.",
@@ -880,7 +933,9 @@ for name, values in {
     page.glue(f"{name}_high", values.max(), ".2f")
 page.glue("n_gain", n_gain)
 page.claim(
-    at_top.loc["TKQE, default"] < 1, "The default TKQE beats the sample quantile at the top level"
+    at_top.loc["TKQE, default"] < 1,
+    "The default TKQE beats the sample quantile at the top level",
+    says="This is the gain to expect",
 )
 page.claim(
     (over_classical < 1) & (over_classical > 0.5),
@@ -889,6 +944,17 @@ page.claim(
 page.claim(
     at_top.loc["TKQE, default"] < 1.05 * at_top.loc["TKQE, transformed oracle"],
     "The default bandwidth loses little to the oracle",
+    says="loses little to the transformed oracle",
+)
+page.claim(
+    [
+        gain[law, tamed][0] < gain[law, classic][0]
+        for law in chosen
+        for tamed in methods[2:5]
+        for classic in methods[:2]
+    ],
+    "Every TKQE beats every CKQE, at each law and level",
+    says="The transformed estimators have the least",
 )
 page.remark(
     "Section 6",
@@ -900,12 +966,12 @@ page.remark(
 # ## What to conclude
 
 # %% [markdown] tags=["verdict"]
-# The method works: the TKQE has the smaller MSE in every cell of Tables 6 to 8. In small samples from
+# The method works: the TKQE has the smaller MSE in every cell of the paper's Tables 6 to 8. In small samples from
 # the heaviest tails the gain is very large. With 50 values from a mixture, the CKQE's
 # MSE at level 0.95 is typically {glue:text}`small_gain` times the TKQE's, where the paper has
 # {glue:text}`small_printed`. Single runs vary enormously, so read our figure only as some tens of times.
 #
-# On the two lighter laws, and with 500 values, that factor is {glue:text}`modest_gain`. Table 8
+# On the two lighter laws, and with 500 values, that factor is {glue:text}`modest_gain`. The paper's Table 8
 # has far more there, up to {glue:text}`printed_gain`. On the lighter laws the excess is
 # what too wide a bandwidth for the CKQE would give. On the mixtures we do not know its cause.
 
@@ -920,7 +986,7 @@ page.remark(
 # sample quantile.
 
 # %% [markdown] tags=["book-settings"]
-# The transformation makes that wider bandwidth safe. This is the gain to expect, and it is worth having.
+# At that level the default loses little to the transformed oracle. This is the gain to expect, and it is worth having.
 
 # %% tags=["hide-input"]
 page.findings_table()

@@ -20,7 +20,7 @@
 # neighbours?
 #
 # The answer is yes, provided that we first tame the tail. This chapter follows {cite:t}`sayah2010`,
-# and "their (7)" now means an equation of that paper.
+# and "the paper" now means theirs.
 #
 # **You need** [kernels](../survey/kernels), and the Champernowne map from
 # [transformations](../survey/transformations). **You will learn** how to average order statistics
@@ -50,6 +50,7 @@ from functools import partial
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import heavytail_lib as ht
 from heavytail_lib.app import page_data
@@ -115,6 +116,15 @@ spread = {name: np.mean(np.log(estimates / 19) ** 2) for name, estimates in open
 page.claim(
     spread["Champernowne"] < spread["sample"] < spread["kernel"],
     "Plain averaging hurts, and transformed averaging helps",
+    says=["so they win", "The answer is yes, provided that"],
+)
+middle = {name: np.median(estimates) / 19 for name, estimates in opening.items()}
+width = {name: np.ptp(np.log(np.quantile(v, [0.1, 0.9]))) for name, v in opening.items()}
+page.claim(middle["kernel"] > 1.3, "The plain average is too high", says="is pulled to the right")
+page.claim(
+    abs(middle["Champernowne"] - 1) < 0.05 and min(width, key=width.get) == "Champernowne",
+    "The transformed average is centred, and the narrowest",
+    says="is centred, and is the narrowest",
 )
 page.glue("too_high", np.mean(opening["kernel"] > 38), ".0%")
 page.glue("too_high_sample", np.mean(opening["sample"] > 38), ".0%")
@@ -166,6 +176,7 @@ print(
 page.claim(
     np.isclose(parzen(x, 0.95, 0.05), ht.kernel_quantile(x, 0.95, bandwidth=0.05)),
     "Parzen's estimate by hand is the library's",
+    says="Our lines give the library's estimate",
 )
 
 # %% [markdown]
@@ -200,6 +211,8 @@ right.plot([0, 1], [0, 1], **line("truth", linewidth=1, label="uniform"))
 left.set(xscale="log", xlabel="claim x", ylabel="T(x)", xlim=(0.01, 100), ylim=(0, 1))
 right.set(xlabel="level", ylabel="sorted claims, transformed", xlim=(0, 1), ylim=(0, 1))
 
+alphas, offsets = [0.4, 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 3.0], [0.0, 0.3, 1.0, 3.0, 10.0]
+
 
 def with_map(alpha, c):
     mapped = ht.Champernowne(alpha, np.median(x), c)
@@ -215,11 +228,34 @@ def with_map(alpha, c):
 page.explore(
     fig,
     with_map,
-    {"α": [0.4, 0.6, 0.8, 1.0, 1.25, 1.5, 2.0, 3.0], "c": [0.0, 0.3, 1.0, 3.0, 10.0]},
-    r"The Champernowne map, with $M$ at the median of our 200 claims. Too large an $\alpha$ piles the large claims up against 1, and too small a one leaves them short of it. The straighter the points, the higher the likelihood.",
+    {"α": alphas, "c": offsets},
+    r"The Champernowne map, with $M$ at the median of our 200 claims. Too large an $\alpha$ piles the large claims up against 1, and too small a one leaves them short of it. A large $c$ mutes both faults. As a rule, the straighter the points, the higher the likelihood.",
     start=[2, 0],
     alt="Left, an S-shaped map. Right, transformed claims that bend away from the diagonal.",
     name="champernowne-explore",
+)
+
+# %% tags=["remove-cell"]
+maps = [[ht.Champernowne(a, np.median(x), offset) for offset in offsets] for a in alphas]
+heights = np.array([[each.cdf(np.sort(x)) for each in row] for row in maps])
+likelihoods = np.array([[np.log(each.pdf(x)).sum() for each in row] for row in maps])
+overshoot = (heights - u)[..., -20:].mean(axis=-1)
+page.claim(
+    (np.diff(overshoot, axis=0) > 0).all()
+    and (overshoot[0] < 0).all()
+    and (overshoot[-1] > 0).all(),
+    "The top claims rise with alpha, from below the diagonal to above it",
+    says="piles the large claims up against 1",
+)
+page.claim(
+    np.diff(np.abs(overshoot[[0, -1]])) < 0,
+    "A larger c brings the top claims nearer the diagonal",
+    says="mutes both faults",
+)
+page.claim(
+    stats.spearmanr((heights - u).std(axis=-1).ravel(), likelihoods.ravel()).statistic < -0.8,
+    "Straighter points have a higher likelihood",
+    says="the straighter the points",
 )
 
 # %% [markdown]
@@ -251,6 +287,12 @@ page.figure(
     "The top 80 of 200 sorted claims, before and after the transformation. In the shaded window the first is sharply bent and the second nearly straight.",
     alt="Sorted claims shoot upward near level 1; the transformed claims follow a straight line.",
 )
+straight = [np.corrcoef(u[180:], np.sort(values)[180:])[0, 1] for values in (x, z)]
+page.claim(
+    straight[0] < 0.85 and straight[1] > 0.95,
+    "Only the transformed claims are nearly straight in the window",
+    says="the first is sharply bent",
+)
 
 # %% [markdown]
 # The transformed estimator is Parzen's on the right-hand scale, mapped back:
@@ -269,6 +311,11 @@ print(f"by hand {estimate:.3f}, library {ht.champernowne_quantile(x, 0.95, bandw
 page.claim(
     np.isclose(estimate, ht.champernowne_quantile(x, 0.95, bandwidth=0.05)),
     "The transformed estimate by hand is the library's",
+)
+page.claim(
+    estimate < parzen(x, 0.95, 0.05),
+    "The transformed estimate is the lower",
+    says="This is lower than the plain average",
 )
 
 # %% [markdown]
@@ -411,19 +458,29 @@ for name in runs:
     page.claim(
         np.abs(bias[name][0] - predicted) < 3 * bias[name][1] + 0.15 * np.abs(predicted) + q1 / n,
         f"The {name} bias follows the theorem, up to terms of higher order",
+        says="and the bias goes with it",
     )
 value, error = variance["Champernowne"]
 page.claim(
     np.abs(value - q1**2 * (level * (1 - level) - widths * phi)) < 3 * error,
     "The transformed variance follows the theorem",
+    says="the transformation helps there too",
 )
 page.claim(
     variance["kernel"][0][-1] > value[-1] + 3 * error[-1],
     "The plain variance departs at wide bandwidths",
+    says="The plain estimator's variance leaves the line",
 )
 page.claim(
     widths[-1] ** 2 / 2 * mu2 * q2 - bias["Champernowne"][0][-1] > 10 * bias["Champernowne"][1][-1],
     "The printed bias is refuted",
+    says="If it were right, transforming would gain nothing",
+)
+page.claim(
+    (np.diff(bias["kernel"][0]) > 0).all()
+    and np.ptp(bias["Champernowne"][0]) < np.ptp(bias["kernel"][0]) / 10,
+    "Only the plain bias grows with the bandwidth",
+    says="Only the plain estimator's bias grows",
 )
 page.glue("bend_raw", bend["kernel"], ".1f")
 page.glue("bend_transformed", bend["Champernowne"], ".2f")
@@ -447,8 +504,8 @@ page.glue("bend_transformed", bend["Champernowne"], ".2f")
 # h = \left(\frac{\varphi}{n\,\mu_2^2\,B^2}\right)^{1/3}.
 # $$ (champernowne-bandwidth)
 #
-# This is `ht.amse_bandwidth`, where the "a" stands for "asymptotic". It is their (7), and with $Q$
-# for $Q_Z$ their (8).
+# This is `ht.amse_bandwidth`, where the "a" stands for "asymptotic". It is the paper's (7), and with $Q$
+# for $Q_Z$ its (8).
 
 # %% tags=["remove-cell"]
 q, f1, t1 = (
@@ -459,6 +516,7 @@ q, f1, t1 = (
 page.claim(
     np.isclose(z2, -(f1 * fixed.pdf(q) - law.pdf(q) * t1) / law.pdf(q) ** 3, rtol=1e-3),
     "Remark 2 is right",
+    says="is confirmed by numerical differentiation",
 )
 
 # %% [markdown]
@@ -519,14 +577,24 @@ at_median = pd.DataFrame(
     index=[f"$h = {h}$" for h in spans],
 ).T
 page.table(at_median, "$n$ times the MSE of the kernel median of 1,000 uniform values.", spec=".3f")
-page.claim(np.isclose(saved, searched, rtol=1e-4) and saved < 0.1, "The least AMSE is as stated")
+page.claim(
+    np.isclose(saved, searched, rtol=1e-4),
+    "The least AMSE is as stated",
+    says="The formula and the search agree",
+)
+page.claim(saved < 0.1, "Smoothing saves under a tenth", says="smoothing is worth a few percent")
 gaps = (at_median - at_median.loc["Exact"]).abs()
 gaps.loc["printed"] = np.abs(
     0.25 - 0.5 * spans * phi + 0.6 / (1000 * spans) - at_median.loc["Exact"]
 )
 page.claim(
-    gaps.iloc[1].max() < 0.001 and gaps.iloc[2].min() > 0.015,
-    "The theorem gives the exact error of the median, and the paper's special case does not",
+    gaps.iloc[1].max() < 0.001,
+    "The theorem gives the exact error of the median",
+    says="falls just as the theorem says",
+)
+page.claim(
+    gaps.iloc[2].min() > 0.015,
+    "The paper's special case does not give the exact error of the median",
 )
 
 # %% [markdown]
@@ -598,22 +666,40 @@ page.figure(
 # %% tags=["remove-cell", "book-data"]
 page.glue("danish_alpha", data_fit.alpha, ".2f")
 page.glue("danish_largest", losses.max(), ".0f")
-page.claim(data_fit.c == 0, "The Danish fit has c = 0")
+page.claim(data_fit.c == 0, "The Danish fit has c = 0", says="The Danish fit has")
 page.claim(
     (estimates["fitted law alone"] < 0.5 * estimates["sample"]) | (np.array(high) < 0.99),
     "The fitted law is far too light",
+    says="far too light in the tail",
 )
 page.claim(
     estimates["Champernowne"] < estimates["kernel"],
     "The transformed estimates lie below the plain ones",
+    says="errs low, where the plain one errs high",
 )
 page.claim(
-    np.isclose(estimates["Champernowne"], estimates["sample"], rtol=0.15) | (np.array(high) > 0.99),
+    [
+        np.isclose(estimates[name], estimates["sample"], rtol=0.15) | (np.array(high) > 0.99)
+        for name in ("kernel", "Champernowne")
+    ],
     "Up to 0.99 the estimates agree",
+    says="the two kernel estimates broadly agree",
+)
+curves = np.array([drawn.get_ydata() for drawn in ax.lines[:3]])
+jumps = np.diff(np.log(curves)).max(axis=1)
+page.claim(
+    jumps[1:] < jumps[0] / 4,
+    "The kernel estimates have no large jumps",
+    says="The kernel estimates smooth the staircase",
+)
+page.claim(
+    curves <= losses.max() * (1 + 1e-6),
+    "No estimate passes the largest loss",
+    says="None of the three can ever",
 )
 
 # %% [markdown] tags=["book-data", "book-settings"]
-# The fit has $c = 0$ and $\alpha$ = {glue:text}`danish_alpha`. It is a poor model, because the data
+# The Danish fit has $c = 0$ and $\alpha$ = {glue:text}`danish_alpha`. It is a poor model, because the data
 # start abruptly at 1 and the law does not. A map whose tail is too light squeezes the large claims
 # up against 1, so $Q_Z$ flattens at the top. Then $Q_Z'' < 0$, and by the theorem the transformed
 # estimate errs low, where the plain one errs high.
@@ -725,6 +811,7 @@ print(
 page.claim(
     light.on_boundary and np.isclose(light.cdf(0.8), limit, atol=1e-3),
     "A light tail sends the fit to its limit",
+    says="The fit stops at a large",
 )
 
 # %% [markdown]
@@ -786,7 +873,12 @@ print(
 )
 
 # %% tags=["remove-cell"]
-page.claim(plain > 100 and abs(transformed - 1) < 0.1, "Only Parzen's estimate explodes")
+page.claim(plain > 100, "Parzen's estimate explodes", says="so it explodes")
+page.claim(
+    abs(transformed - 1) < 0.1,
+    "The transformed estimate hardly moves",
+    says="the other estimate hardly moves",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -824,7 +916,11 @@ print(
 )
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(abs(fitted - observed) < abs(unshifted - observed) / 2, "The shifted fit is much closer")
+page.claim(
+    abs(fitted - observed) < abs(unshifted - observed) / 2,
+    "The shifted fit is much closer",
+    says="It comes much closer",
+)
 
 # %% [markdown]
 # ```{solution-end}

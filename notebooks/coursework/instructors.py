@@ -211,6 +211,15 @@ page.table(
     "The marks: 2 for a check, 3 for a written answer, and 12 for the capstone's memo.",
 )
 page.claim(status == 0 and len(rows) == 9, "The command writes nine sets")
+page.claim(
+    [
+        row["Marks"] - 2 * row["Checks"] - 3 * row["Written answers"]
+        == (12 - 3 if name == "Set 6" else 0)
+        for name, row in rows.items()
+    ],
+    "The marks add up as the caption says",
+    says="2 for a check, 3 for a written",
+)
 
 # %% [markdown]
 # ### In a course that already uses nbgrader
@@ -313,10 +322,16 @@ page.table(
 
 # %% tags=["remove-cell"]
 page.claim(
-    lambda: rows[100][2] < 6 and rows[10000][2] == 11,
-    "The gain is hidden at 100, and clear at 10,000",
+    lambda: rows[100][2] < 6, "The gain is hidden at 100", says="hide the gain at most levels"
 )
-page.claim(lambda: 7 < rows[100][1][1] / rows[10000][1][1] < 14, "The error falls about tenfold")
+page.claim(
+    lambda: rows[10000][2] == 11, "The gain is clear at 10,000", says="show it at all of them"
+)
+page.claim(
+    lambda: 7 < rows[100][1][1] / rows[10000][1][1] < 14,
+    "The error falls about tenfold",
+    says="cut the standard error about tenfold",
+)
 
 # %% [markdown]
 # A hundred replications hide the gain at most levels. The paper's 10,000 cut the standard error about tenfold, and

@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 1: The sample quantile
 #
@@ -437,7 +451,11 @@ work.check(
 
 # %% tags=["remove-cell"]
 page.record("bootstrap errors", spread[::10])
-page.claim(spread[-1] > 2 * spread[0], "The error grows towards the largest claim")
+page.claim(
+    spread[-1] > 4 * spread[0],
+    "The error grows towards the largest claim",
+    says="The error grows many times over",
+)
 
 # %% [markdown]
 # ## Your checks

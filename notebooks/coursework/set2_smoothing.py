@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 2: Kernels and transformations
 #
@@ -451,7 +465,14 @@ work.check(
 # %% tags=["remove-cell"]
 page.record("plain and transformed", [plain, transformed])
 gaps = np.log(plain) - np.log(transformed)
-page.claim(0 < gaps[0] < gaps[-1], "The plain estimate pulls away upwards")
+page.claim(
+    0 < gaps[0] < gaps[-1], "The plain estimate pulls away upwards", says="The plain one pulls away"
+)
+page.claim(
+    abs(gaps[0]) < 0.1,
+    "The two estimates start within a tenth",
+    says="The two estimates start close",
+)
 
 # %% [markdown]
 # ## Your checks

@@ -469,8 +469,8 @@ ax.set(xlabel="k", ylabel="estimate of Q(0.9999)")
 ax.legend()
 page.figure(
     fig,
-    "Weissman's estimate climbs with $k$ by orders of magnitude. The GPD's moves far less.",
-    alt="On a log scale, Weissman's estimate rises steadily with k, while the GPD estimate stays near the truth.",
+    "Weissman's estimate climbs with $k$, more than tenfold. The GPD's moves far less.",
+    alt="On a log scale, Weissman's estimate rises steadily with k, while the GPD estimate rises only a little.",
 )
 ### END SOLUTION
 
@@ -511,6 +511,16 @@ page.record("estimates", [by_weissman[::5], by_gpd[::5]])
 page.claim(
     by_weissman[-1] > 10 * max(by_gpd[-1], law.quantile(0.9999)),
     "Weissman's estimate drifts far upwards",
+)
+page.claim(
+    by_weissman[-1] > 10 * by_weissman[0],
+    "Weissman's estimate rises over tenfold",
+    says="Weissman's estimate climbs with",
+)
+page.claim(
+    np.ptp(np.log(by_gpd)) < np.ptp(np.log(by_weissman)) / 3,
+    "The GPD's estimate moves far less",
+    says="The GPD's moves far less",
 )
 
 # %% [markdown]

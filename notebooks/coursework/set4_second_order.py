@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 4: Where does the tail begin?
 #
@@ -268,7 +282,7 @@ ax.set(xlabel="k", ylabel="root mean squared error", ylim=(0, None))
 ax.legend()
 page.figure(
     fig,
-    "Hill's error is least near the predicted $k$. The regression is worse there, and better at a large $k$.",
+    "Hill's error is lowest close to the predicted $k$. The regression is worse there, and better at a large $k$.",
     alt="Hill's error is U-shaped in k. The regression's starts higher, and falls below it at large k.",
 )
 ### END SOLUTION
@@ -311,10 +325,20 @@ work.check(
 
 # %% tags=["remove-cell"]
 page.record("errors", [hill_error, corrected_error])
-page.claim(0.5 < counts[hill_error.argmin()] / predicted < 2, "Theory finds the best k roughly")
+page.claim(
+    0.5 < counts[hill_error.argmin()] / predicted < 2,
+    "Theory finds the best k roughly",
+    says=["lowest close to the predicted", "least near the predicted"],
+)
 page.claim(
     corrected_error[0] > 2 * hill_error[0] and corrected_error[-1] < hill_error[-1] / 2,
     "The regression loses at a small k, and wins at a large one",
+    says="and better at a large",
+)
+page.claim(
+    corrected_error[hill_error.argmin()] > hill_error.min(),
+    "The regression loses at Hill's best k",
+    says="The regression is worse there",
 )
 page.claim(
     0.6 < corrected_error.min() / hill_error.min() < 1.2,

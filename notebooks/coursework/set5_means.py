@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 5: Means, shortfalls and premiums
 #
@@ -346,8 +360,20 @@ work.check(
 too_low = np.mean(averages < law.mean), np.mean(modelled < law.mean)
 page.record("too low", too_low, ".2f")
 page.claim(
-    too_low[0] > 0.62 and abs(too_low[1] - 0.5) < 0.06,
-    "The sample mean is usually too low, and Peng's is centred",
+    too_low[0] > 0.62,
+    "The sample mean is usually too low",
+    says="The sample mean peaks below the truth",
+)
+page.claim(
+    abs(too_low[1] - 0.5) < 0.06,
+    "Peng's estimate is centred",
+    says="Peng's estimate is better centred",
+)
+first, centre, last = np.quantile(averages, [0.01, 0.5, 0.99])
+page.claim(
+    last - centre > 2 * (centre - first),
+    "The sample mean is skewed to the right",
+    says="has a long right tail",
 )
 
 # %% [markdown]

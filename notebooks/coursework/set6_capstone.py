@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 6: Capstone, a risk model on trial
 #
@@ -129,6 +143,7 @@ page.claim(above >= 3 * 2.5, "The normal quantile is exceeded several times too 
 page.claim(
     ht.mean_excess(past, np.quantile(past, 0.98)) > 0.9 * ht.mean_excess(past, 0),
     "The mean excess does not fall",
+    says="the mean excess does not fall",
 )
 page.claim(np.corrcoef(np.abs(past[1:]), np.abs(past[:-1]))[0, 1] > 0.1, "Large moves cluster")
 
@@ -537,6 +552,22 @@ page.record("remote loss", [remote.low, remote.estimate, remote.high], ".1f")
 page.claim(stats.binom.interval(0.95, 1500, 0.01) == (8, 23), "Chance gives 8 to 23 violations")
 page.claim(
     trials["Filtered"].joint_pvalue > trials["Fixed"].joint_pvalue, "The filtered model does better"
+)
+steps, blows = np.diff(forecasts), (future > forecasts)[:-1]
+page.claim(
+    np.mean(steps[blows] > 0) > 0.9,
+    "The forecast rises after a violation",
+    says="rises after a storm begins",
+)
+page.claim(
+    np.mean(steps[np.abs(future[:-1]) < np.median(np.abs(future))] < 0) > 0.9,
+    "The forecast falls after a quiet day",
+    says="and falls in the calm",
+)
+page.claim(
+    future.max() > 1.5 * max(static_var, forecasts[future.argmax()]),
+    "The largest loss is far above both forecasts",
+    says="Neither model foresees the first blow",
 )
 
 # %% [markdown]

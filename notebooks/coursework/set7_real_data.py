@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 7: Real data, clusters and caps
 #
@@ -509,8 +523,8 @@ ax.set(xlabel="k", ylabel="estimate of the tail index")
 ax.legend()
 page.figure(
     fig,
-    "The payments make the tail look lighter than it is. The correction is close to the full losses at a large $k$, and noisy at a small one.",
-    alt="Three Hill plots. That of the payments lies well below the other two, which meet as k grows.",
+    "The payments make the tail look lighter than it is. The correction is close to the full losses at a large $k$, and further off at a small one.",
+    alt="Three Hill plots. That of the payments lies well below the other two, which draw together as k grows.",
 )
 ### END SOLUTION
 
@@ -568,10 +582,21 @@ work.check(
 # %% tags=["remove-cell"]
 page.record("uncapped", uncapped, ".1f")
 page.record("indices", [corrected[::15], naive[::15]], ".2f")
-page.claim(naive < ht.hill(full, counts) - 0.05, "The payments make the tail look light")
+page.claim(
+    naive < ht.hill(full, counts) - 0.05,
+    "The payments make the tail look light",
+    says="make the tail look lighter than it is",
+)
 page.claim(
     abs(corrected - ht.hill(full, counts))[counts >= 400] < 0.06,
     "The correction is close at a large k",
+    says="is close to the full losses",
+)
+off = np.abs(corrected - ht.hill(full, counts))
+page.claim(
+    off[counts <= 250].mean() > 1.5 * off[counts >= 400].mean(),
+    "The correction is further off at a small k",
+    says="further off at a small one",
 )
 page.claim(as_paid < min(in_full, risk.low), "The payments' quantile is too low")
 page.claim(risk.high > 2 * risk.low, "The corrected quantile is rough")

@@ -1,3 +1,17 @@
+# ---
+# jupyter:
+#   jupytext:
+#     notebook_metadata_filter: -jupytext.text_representation.jupytext_version
+#     text_representation:
+#       extension: .py
+#       format_name: percent
+#       format_version: '1.3'
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
 # %% [markdown]
 # # Set 8: The theory of the tail
 #
@@ -401,7 +415,12 @@ work.check(
 
 # %% tags=["remove-cell"]
 page.record("coverages", coverages, ".3f")
-page.claim(coverages[0] > 0.88 and coverages[-1] < 0.2, "The coverage collapses as k grows")
+page.claim(
+    coverages[0] > 0.88,
+    "The coverage is near its promise at a small k",
+    says="keeps its promise for a small",
+)
+page.claim(coverages[-1] < 0.2, "The coverage collapses as k grows", says="and then collapses")
 
 # %% [markdown]
 # ## Problem 5: Inside the double bootstrap

@@ -492,6 +492,11 @@ work.check(
 
 # %% tags=["remove-cell"]
 page.record("trend", [slope, statistic])
+page.claim(
+    round(float(plain.cdf(plain.location)), 2) == 0.37,
+    "A GEV law has 37% below its location",
+    says="lies below its location",
+)
 rivers = np.random.default_rng(9).gumbel(0.1 * decades, 0.5, (100, 60))
 fits = [ht.fit_conditional_tail(x, decades, method="gev") for x in rivers]
 significant = [fit.slope for fit in fits if fit.trend_pvalue < 0.05]

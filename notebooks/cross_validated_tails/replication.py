@@ -260,10 +260,15 @@ draw(OTHERS, FIRST, "", exhibit="cross-validated-other-laws-first-order")
 # %% [markdown] tags=["book-settings"]
 # ## Second order
 #
-# A second term removes most of the drift that was left.
+# On the Student laws, a second term removes most of the drift that was left.
 
 # %% tags=["hide-input"]
-draw(NAMES[:3], SECOND, "Student laws: the second-order median stays near the truth.", number=8)
+draw(
+    NAMES[:3],
+    SECOND,
+    "Student laws: the second-order median hardly drifts, though it stays above the truth.",
+    number=8,
+)
 draw(NAMES[3:6], SECOND, "Very heavy Burr laws: the scatter remains.", number=9)
 draw(NAMES[6:], SECOND, "Moderate Burr laws: little drift, for a wider band.", number=10)
 draw(OTHERS, SECOND, "", exhibit="cross-validated-other-laws-second-order")
@@ -417,19 +422,71 @@ if extreme.any():
     page.claim(
         C2["bias"][extreme, 0, 0].mean() > W["bias"][extreme, 0, 0].mean() / 2,
         "At γ = 1 second order does not have much less bias than Hill",
+        says="we could not confirm that the second",
     )
 student = np.array([law.startswith("Student") for law, _ in results])
 page.claim(
-    C1["drift"][student, 0, 0] < W["drift"][student, 0, 0] / 2, "First order drifts far less"
+    C1["drift"][student, 0, 0] < W["drift"][student, 0, 0] / 2,
+    "First order drifts far less",
+    says="Cross-validation climbs too, but far less",
 )
-for lower, higher, key, among, statement in [
-    (C2, C1, "shift", student, "Second order is nearer the truth on the Student laws"),
-    (C2, C1, "drift", student, "Second order is flatter on the Student laws"),
-    (W, C1, "spread", extreme, "Cross-validation scatters more than Hill at γ = 1"),
-]:
-    if among.any():
-        page.claim(lower[key][among, 0, 0].mean() < higher[key][among, 0, 0].mean(), statement)
-page.claim(C1["spread"][:, 0, 1] > C1["spread"][:, 0, 0], "The bands are wider at 0.9999")
+drifts, spreads, shifts, misses = (
+    [each[key][:, 0, 0] for each in (W, C1, C2)] for key in ("drift", "spread", "shift", "error")
+)
+tame = moderate & ~student
+if student.any():
+    page.claim(
+        shifts[2][student].mean() < shifts[1][student].mean(),
+        "Second order is nearer the truth on the Student laws",
+    )
+    page.claim(
+        drifts[2][student].mean() < drifts[1][student].mean() / 2,
+        "Second order halves the drift on the Student laws",
+        says="removes most of the drift",
+    )
+if extreme.any():
+    page.claim(
+        spreads[0][extreme].mean() < spreads[1][extreme].mean(),
+        "Cross-validation scatters more than Hill at γ = 1",
+        says="but the band is very wide",
+    )
+page.claim(
+    drifts[0][student] > np.log(2),
+    "Weissman's median doubles over k on the Student laws",
+    says="estimate climbs steeply with",
+)
+page.claim(
+    (drifts[2][student] < 0.2) & (shifts[2][student] > 0),
+    "The second-order median is flat, and too high, on the Student laws",
+)
+page.claim(
+    drifts[1][extreme] < 0.25,
+    "At γ = 1 the first-order median moves little with k",
+    says="the cross-validated median hardly moves",
+)
+page.claim(
+    spreads[2][extreme] > 0.7 * spreads[1][extreme], "At γ = 1 a second term leaves the scatter"
+)
+page.claim(
+    (drifts[2][tame] < 0.2) & (spreads[2][tame] > spreads[0][tame]),
+    "On the moderate Burr laws second order drifts little, in a wider band than Hill's",
+)
+place = {law: i for i, (law, _) in enumerate(results)}
+page.claim(
+    lambda: np.sign(misses[0] - misses[1])[[place[NAMES[6]], place[NAMES[8]]]] == [-1, 1],
+    "At γ = 0.3 Hill wins where convergence is fast, and loses where it is slow",
+    says="the winner depends on",
+)
+page.claim(
+    lambda: abs(shifts[0][place[NAMES[6]]]) < 0.05,
+    "At ρ = −2 Hill has little bias",
+    says="has little bias to cure",
+)
+page.claim(
+    C1["spread"][:, 0, 1] > C1["spread"][:, 0, 0],
+    "The bands are wider at 0.9999",
+    says="the vertical scales are longer",
+)
 
 # %% [markdown]
 # ### Is the bias always smaller?
@@ -480,7 +537,16 @@ page.finding(
     f"searches, its relative bias is {abs(lead):.2f} ± {error:.2f} {'above' if lead < 0 else 'below'} Hill's. "
     "Neither search is the paper's",
 )
-page.claim(lead < -3 * error, "At ρ = −2 cross-validation has the larger bias by either search")
+page.claim(
+    lead < -3 * error,
+    "At ρ = −2 cross-validation has the larger bias by either search",
+    says=["Here cross-validation has the larger bias", "not always below Hill's"],
+)
+page.claim(
+    [median > 1 for row in close.values() for median, _ in list(row.values())[1:]],
+    "Cross-validation errs upward at ρ = −2",
+    says="and it is upward",
+)
 
 # %% [markdown] tags=["book-settings"]
 # Here cross-validation has the larger bias, and it is upward. One cause is the level given to the maximum.
@@ -527,7 +593,11 @@ page.table(
 inside = ~gather(LAWS, "local 2 edge")
 lower = gather(LAWS, "local 2 score") < 0.999 * gather(LAWS, "global 2 score")
 page.glue("lower", lower.mean(), ".0%")
-page.claim(np.mean(lower & inside) < 0.002, "A lower local score is nearly always out of range")
+page.claim(
+    np.mean(lower & inside) < 0.002,
+    "A lower local score is nearly always out of range",
+    says="by leaving the range that the global",
+)
 page.claim(
     gather(LAWS, "local 1 score") > 0.995 * gather(LAWS, "global 1 score"),
     "At first order the local search never wins",
@@ -536,10 +606,17 @@ high = searches["Score over 1% too high"]
 page.claim(
     lambda: high["Order 1", "Student"] < 0.3 < high["Order 1", "Burr, γ = 1"],
     "First order stalls mostly on the heaviest laws",
+    says="mostly agree on the Student laws",
 )
-page.claim(high["Order 2"] > 0.5, "At second order the local search usually stalls")
 page.claim(
-    searches["Estimate below 0"]["Order 2"].max() > 0.2, "The local search often goes negative"
+    high["Order 2"] > 0.5,
+    "At second order the local search usually stalls",
+    says="usually stops far from the minimum",
+)
+page.claim(
+    searches["Estimate below 0"]["Order 2"].max() > 0.2,
+    "The local search often goes negative",
+    says="turns down and goes negative",
 )
 page.claim(gather(LAWS, "global 2") > 0, "The global estimates are positive")
 
@@ -634,7 +711,7 @@ paths["Weissman"] = ht.weissman(losses, LEVELS, k=ks[:, None])
 local = line("quantile regression", label="first order, local search", linewidth=1.1)
 for level, lesson in enumerate(
     [
-        "Cross-validation is flat from 200 on. Below that, the minimum jumps between rival curves.",
+        "Cross-validation is flat from 200 on. Below that, the first-order minimum jumps between rival curves.",
         "Beyond the data the cross-validated curves vary more, and the two orders differ more.",
     ]
 ):
@@ -684,10 +761,34 @@ page.glue("flat", np.median(flat), ".0f")
 page.glue("dip", paths["global 1"][ks == 100, 0][0], ".0f")
 page.glue("local_at_dip", paths["local 1"][ks == 100, 0][0], ".0f")
 page.glue("danish_failed", sum(not fit.converged for row in fits.values() for fit in row))
-page.claim(np.ptp(flat) < 0.03 * flat.mean(), "Cross-validation is flat from 200 on")
+page.claim(
+    np.ptp(flat) < 0.03 * flat.mean(),
+    "Cross-validation is flat from 200 on",
+    says="the first-order estimate at 0.999 stays near",
+)
+page.claim(
+    np.ptp(paths["global 2"][ks >= 200, 0]) < 0.03 * flat.mean(),
+    "Second order is flat from 200 on too",
+)
+page.claim(
+    np.abs(np.diff(np.log(paths["global 1"][ks < 200, 0]))).max() > 0.2,
+    "Below 200 the first-order estimate jumps",
+)
+page.claim(
+    [swing[name][1] > swing[name][0] for name in ("global 1", "global 2")],
+    "Both orders vary more beyond the data",
+)
 page.claim(apart[1] > apart[0], "The orders differ more beyond the data")
-page.claim(swing["local 1"][0] < swing["global 1"][0], "The local search looks steadier")
-page.claim([fit.k <= 2 for fit in fits["global 1"][7:]], "The anchor is one of the top three")
+page.claim(
+    swing["local 1"][0] < swing["global 1"][0],
+    "The local search looks steadier",
+    says="it looks steadier than the method is",
+)
+page.claim(
+    [fit.k <= 2 for fit in fits["global 1"][7:]],
+    "The anchor is one of the top three",
+    says="one of the three largest losses",
+)
 
 # %% [markdown]
 # From 200 on, the first-order estimate at 0.999 stays near {glue:text}`flat`, because its anchor is always

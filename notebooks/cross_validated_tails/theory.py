@@ -104,11 +104,20 @@ ax.set(xlabel="number of order statistics $k$", ylabel="estimate / truth")
 ax.legend()
 page.figure(
     fig,
-    "Estimates of the 0.999 quantile from 500 claims. The drift with $k$ soon exceeds the scatter between samples.",
+    "Estimates of the 0.999 quantile from 500 claims. From $k = 125$ on, the drift exceeds the scatter between samples.",
     alt="The median estimate climbs steadily from the truth at small k to well over twice it.",
 )
 page.glue("drift", middle[-1], ".1f")
-page.claim(middle[-1] - 1 > high[-1] - low[-1], "The drift exceeds the scatter")
+page.claim(
+    (middle - 1 > high - low)[counts >= 125],
+    "The drift exceeds the scatter",
+    says="the drift exceeds the scatter",
+)
+page.claim(
+    abs(middle[-1] - 1) > 5 * abs(middle[0] - 1),
+    "A large k is far worse than a small one",
+    says="has made the answer worse",
+)
 
 # %% [markdown]
 # At $k = 200$ the typical estimate is {glue:text}`drift` times the truth. Using more of the claims has
@@ -149,6 +158,11 @@ page.figure(
     fig,
     "First order: every slope tends to 0.3. The grey band is where the anchor lies for $n = 500$ and $k$ from 30 to 120.",
     alt="Three quantile curves merge into one line. Their slopes fall to 0.3, one of them slowly.",
+)
+page.claim(
+    [abs(drawn.get_ydata()[-1] - 0.3) < 0.005 for drawn in right.lines[:3]],
+    "Every slope ends near 0.3",
+    says="every slope tends to 0.3",
 )
 
 # %% [markdown]
@@ -196,7 +210,16 @@ page.figure(
     r"Second order, for $\rho = -0.5$: the errors from different anchors differ in size, and tend to one shape.",
     alt="Three error curves of different heights approach a single curve once they are rescaled.",
 )
-page.claim(misses[0] > misses[1] > misses[2] < 0.1, "The rescaled errors tend to h")
+page.claim(
+    misses[0] > misses[1] > misses[2] < 0.1,
+    "The rescaled errors tend to h",
+    says="and tend to one shape",
+)
+page.claim(
+    np.diff([drawn.get_ydata()[-1] for drawn in left.lines]) < 0,
+    "A higher anchor has a smaller error",
+    says="different anchors differ in size",
+)
 
 # %% [markdown]
 # Hill's estimator averages the slope beyond the anchor, and so inherits the excess.
@@ -209,6 +232,7 @@ left.axhline(0.3, **line("truth", linewidth=1))
 right.axhline(1, **line("truth", linewidth=1))
 left.set(xlabel="k", ylabel="Hill's estimate", xlim=(0, 200), ylim=(0.2, 0.9))
 right.set(xlabel="k", ylabel="Weissman's 0.999 quantile ÷ truth", xlim=(0, 200), ylim=(0.5, 4))
+slid_rhos = np.array([-4, -3, -2, -1.5, -1.25, -1, -0.8, -0.7, -0.6, -0.5, -0.4, -0.3, -0.25])
 
 
 def with_rho(rho):
@@ -229,11 +253,29 @@ def with_rho(rho):
 page.explore(
     fig,
     with_rho,
-    {"ρ": [-4, -3, -2, -1.5, -1.25, -1, -0.8, -0.7, -0.6, -0.5, -0.4, -0.3, -0.25]},
-    r"The bias alone, for Burr laws with $\gamma = 0.3$. Below $\rho = -2$ almost any $k$ will do. Near 0, no $k$ is small enough.",
+    {"ρ": slid_rhos},
+    r"The bias alone, for Burr laws with $\gamma = 0.3$. Below $\rho = -2$ there is hardly any bias, whatever $k$ is. Near 0, no $k$ is small enough for the index, and only a very small one serves for the quantile.",
     start=[-0.5],
     alt="Two curves that rise away from the true value as k grows.",
     name="cross-validated-explore",
+)
+
+# %% tags=["remove-cell"]
+burrs = [laws.burr(0.3, each) for each in slid_rhos]
+evens = np.array([each.quantile((np.arange(500) + 0.5) / 500) for each in burrs])
+slid_index = ht.hill(evens, counts) / 0.3
+slid_ratio = ht.weissman(evens, 0.999, k=counts) / [[each.quantile(0.999)] for each in burrs]
+page.claim(
+    np.abs(np.array([slid_index, slid_ratio])[:, slid_rhos < -2] - 1) < 0.06,
+    "Below rho = -2 both biases are under 6% at every k",
+    says="there is hardly any bias",
+)
+page.claim(
+    (slid_index[-1] > 1.4).all()
+    and slid_ratio[-1, 0] < 1.2
+    and (slid_ratio[-1, counts >= 50] > 1.5).all(),
+    "At rho = -1/4 the index is always far too high, and the quantile soon is",
+    says="is small enough for the index",
 )
 
 # %% [markdown]
@@ -274,7 +316,11 @@ page.claim(
 )
 
 # %% tags=["remove-cell"]
-page.claim(min(slope, ht.hill(x, k)) > 0.35, "Both straight lines are well above the index")
+page.claim(
+    min(slope, ht.hill(x, k)) > 0.35,
+    "Both straight lines are well above the index",
+    says="are well above the true 0.3",
+)
 
 # %% [markdown] tags=["book-settings"]
 # Both this estimate and Hill's are well above the true 0.3. A straight line cannot describe a bend.
@@ -323,6 +369,7 @@ print(
 page.claim(
     np.allclose([gamma, A], [fit.tail_index, fit.amplitude], atol=1e-3),
     "The regression by hand is the library's",
+    says="The two fits agree",
 )
 
 # %% [markdown]
@@ -353,6 +400,17 @@ page.figure(
     "Hill fits a constant. The regressions fit the trend and read the index at its left end, through a great deal of noise.",
     alt="A wide cloud of spacings, with a flat line and two gently rising curves through it.",
 )
+trends = np.array([drawn.get_ydata() for drawn in ax.lines[3:]])
+page.claim(
+    trends[:, 0] < trends[:, -1],
+    "Both regressions rise with the rank",
+    says="The regressions fit the trend",
+)
+page.claim(
+    z.std() > trends[0].std() * 3,
+    "The noise is far larger than the trend",
+    says="a great deal of noise",
+)
 
 # %% [markdown]
 # ## Two curves that bend
@@ -375,6 +433,11 @@ print(f"Weissman {ht.weissman(x, 0.999, k=k):.2f}, truth {truth:.2f}")
 
 # %% tags=["remove-cell"]
 page.claim(np.isclose(by_hand, library, rtol=1e-3), "Matthys's estimate by hand is the library's")
+page.claim(
+    ht.weissman(x, 0.999, k=k) > max(truth, library),
+    "Weissman's estimate is above the truth and above Matthys's",
+    says="bending brings it down",
+)
 
 # %% [markdown]
 # Weissman's estimate is too high, and bending brings it down. In one sample it may well come down
@@ -434,11 +497,13 @@ print(f"by hand {np.sum(j * s + np.log(rate)):.4f}, library {second.loss:.4f}")
 
 # %% tags=["remove-cell"]
 page.claim(
-    np.isclose(np.sum(j * s + np.log(rate)), second.loss), "The likelihood by hand is the library's"
+    np.isclose(np.sum(j * s + np.log(rate)), second.loss),
+    "The likelihood by hand is the library's",
+    says="The two likelihoods agree",
 )
 
 # %% [markdown]
-# The two agree. Does bending help in general? We return to the opening experiment at $k = 150$, now
+# The two likelihoods agree. Does bending help in general? We return to the opening experiment at $k = 150$, now
 # with $\rho$ estimated too.
 
 # %% tags=["hide-input"]
@@ -476,12 +541,29 @@ page.table(
     spec=dict.fromkeys(summary["Matthys"], ".2f") | {"On a boundary, or failed": ".0%"},
 )
 medians = {name: row["Median"][0] for name, row in summary.items()}
-page.claim(abs(medians["Matthys"] - 1) < (medians["Weissman"] - 1) / 5, "Matthys removes most bias")
+page.claim(
+    [
+        abs(medians[name] - 1) < (medians["Weissman"] - 1) / 5
+        for name in ("Matthys", "Feuerverger-Hall")
+    ],
+    "Both regressions remove most bias",
+    says="The regressions remove most of the bias",
+)
 page.claim(
     medians["Second order, by likelihood"] < 0.9 * medians["Matthys"],
     "The second-order estimator comes out too low",
+    says="comes out too low",
 )
-page.claim(abs(medians["The same fit, in Matthys's curve"] - 1) < 0.1, "The curve is the cause")
+page.claim(
+    abs(medians["The same fit, in Matthys's curve"] - 1) < 0.1,
+    "The curve is the cause",
+    says="The last row confirms this",
+)
+page.claim(
+    [summary[name]["On a boundary, or failed"] > 0.15 for name in FITS],
+    "Many fits end on a boundary",
+    says="Many fits end on such",
+)
 
 # %% [markdown]
 # The regressions remove most of the bias. The second-order estimator comes out too low when it is
@@ -560,9 +642,15 @@ page.table(
 )
 gap = {cell: np.mean(errors["corrected"] - errors["Weissman"]) for cell, errors in limits.items()}
 page.claim(
-    gap[0.5, 12] < 0.01 and gap[0.8, 12] > gap[0.8, 4] > 1, "Our condition decides the limit"
+    gap[0.5, 12] < 0.01 and gap[0.8, 12] > gap[0.8, 4] > 1,
+    "Our condition decides the limit",
+    says="merge in the upper half",
 )
-page.claim(abs(limits[0.8, 12]["Weissman"].std() - 1) < 0.1, "Weissman's scaled error is standard")
+page.claim(
+    abs(limits[0.8, 12]["Weissman"].std() - 1) < 0.1,
+    "Weissman's scaled error is standard",
+    says="which should tend to 0 and 1",
+)
 
 # %% [markdown]
 # So the proposition is reassuring, but modest. It covers just those $k$ for which there is no bias to
@@ -598,6 +686,7 @@ print(f"by hand {by_hand:.2f}, library {ht.drees_quantile(x, 0.999, k=k, ratio=m
 page.claim(
     np.isclose(by_hand, ht.drees_quantile(x, 0.999, k=k, ratio=m)),
     "Drees's estimate by hand is the library's",
+    says="That is the library's",
 )
 
 # %% [markdown]
@@ -626,11 +715,19 @@ library = ht.drees_quantile(x, 0.999, k=k, ratio=m, amplitude=0.1, rho=-0.5)
 print(f"by hand {by_hand:.2f}, library {library:.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(by_hand, library), "The second-order version by hand is the library's")
-page.claim(library > ht.drees_quantile(x, 0.999, k=k, ratio=m), "A positive A raises the estimate")
+page.claim(
+    np.isclose(by_hand, library),
+    "The second-order version by hand is the library's",
+    says="The two estimates agree",
+)
+page.claim(
+    library > ht.drees_quantile(x, 0.999, k=k, ratio=m),
+    "A positive A raises the estimate",
+    says="and so raises the estimate",
+)
 
 # %% [markdown]
-# The two agree. A positive $A$ makes the tail heavier just beyond the anchor, and so raises the estimate.
+# The two estimates agree. A positive $A$ makes the tail heavier just beyond the anchor, and so raises the estimate.
 #
 # ## Letting the largest claims choose
 #
@@ -723,11 +820,26 @@ page.glue("losses", len(losses))
 for name, found in [("best", best), ("stalled", stalled)]:
     page.glue(f"{name}_score", found.loss, ".0f")
     page.glue(f"{name}_quantile", found.quantile(level), ".0f")
-page.claim(stalled.loss > 1.05 * best.loss, "The local search stops short")
-page.claim(best.loss <= scores.min() * (1 + 1e-5), "No index on the grid beats the global search")
+page.claim(
+    stalled.loss > 1.05 * best.loss,
+    "The local search stops short",
+    says="the simplex has stuck on one",
+)
+page.claim(
+    stalled.loss < 1.15 * best.loss
+    and abs(np.log(stalled.quantile(level) / best.quantile(level))) > 0.2,
+    "A slightly worse score gives a very different quantile",
+    says="only a little above the least",
+)
+page.claim(
+    best.loss <= scores.min() * (1 + 1e-5),
+    "No index on the grid beats the global search",
+    says="The minimum is",
+)
 page.claim(
     np.isclose(indices[scores.argmin()], best.tail_index, atol=1e-3),
     "The index by hand is the library's",
+    says="finds the library's fit",
 )
 
 # %% [markdown]
@@ -774,8 +886,16 @@ page.table(
 page.glue("second_largest", largest[1], ".0f")
 page.glue("third_largest", largest[2], ".0f")
 crossed = np.array(list(answers.values())[4:])
-page.claim(np.abs(crossed[:, 0] / largest[2] - 1) < 0.1, "The four fits lie by the third loss")
-page.claim(crossed[0, 0] > 1.2 * best.quantile(level), "The choice of K still matters here")
+page.claim(
+    np.abs(crossed[:, 0] / largest[2] - 1) < 0.1,
+    "The four fits lie by the third loss",
+    says=["The four cross-validated curves agree", "the score pulls every curve"],
+)
+page.claim(
+    crossed[0, 0] > 1.2 * best.quantile(level),
+    "The choice of K still matters here",
+    says="can still matter",
+)
 
 # %% [markdown] tags=["book-data", "book-settings"]
 # The four cross-validated curves agree at 0.999. That level lies between the second and third largest
@@ -852,7 +972,11 @@ plotted, hill = ht.quantile_plot_index(pareto, 500), ht.hill(pareto, 500)
 print(f"Ratio of variances: {plotted.var() / hill.var():.2f}")
 
 # %% tags=["remove-cell"]
-page.claim(abs(plotted.var() / hill.var() - 1.25) < 0.1, "Least squares has 5/4 of Hill's variance")
+page.claim(
+    abs(plotted.var() / hill.var() - 1.25) < 0.1,
+    "Least squares has 5/4 of Hill's variance",
+    says="Show that on a Pareto tail",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -915,10 +1039,16 @@ for factor, a, b in zip(factors.flat, crossed, plain, strict=True):
     print(f"Times {factor}: cross-validation {amount(a, 3)}, Weissman {amount(b, 3)}")
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(crossed[1], crossed[0], rtol=1e-3), "The fit at first ignores the outlier")
 page.claim(
-    crossed[2] > 1000 * crossed[0] and plain[2] < 1.2 * plain[0],
-    "At a factor of 30 it jumps, and Weissman's does not",
+    np.isclose(crossed[1], crossed[0], rtol=1e-3),
+    "The fit at first ignores the outlier",
+    says="at first ignores the outlier",
+)
+page.claim(
+    crossed[2] > 1000 * crossed[0], "At a factor of 30 the fit jumps", says="jumps to a huge index"
+)
+page.claim(
+    plain[2] < 1.2 * plain[0], "Weissman's estimate does not jump", says="rises only by the log"
 )
 
 # %% [markdown]
@@ -951,6 +1081,7 @@ print(f"Heavy {ends[0]:.2f}; any {ends[1]:.2f}, with index {index:.1f}")
 page.claim(
     ends[0] > 1.2 and abs(ends[1] - 1) < 0.01 and abs(index + 1) < 0.2,
     "Only the free index finds the end point",
+    says="has no end point, and overshoots",
 )
 
 # %% [markdown]

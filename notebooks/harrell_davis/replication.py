@@ -308,8 +308,8 @@ for number, (distribution, (_, family, _)) in enumerate(DESIGN.items(), 1):
 # (harrell-davis-readings)=
 # ## Which bandwidth did the paper use?
 #
-# Section 5 defines $\alpha(K)^3 = \varphi/\mu_2^2$, which is $1/\sqrt\pi$ for the Gaussian kernel.
-# Section 6 then gives $\alpha(K) = 1/(2\sqrt\pi)$, a bandwidth about a third as wide. The tables can
+# The paper's Section 5 defines $\alpha(K)^3 = \varphi/\mu_2^2$, which is $1/\sqrt\pi$ for the Gaussian kernel.
+# Its Section 6 then gives $\alpha(K) = 1/(2\sqrt\pi)$, a bandwidth about a third as wide. The tables can
 # tell us which was run. We change one choice at a time, and count the printed $\mathrm K$ cells that
 # still match.
 
@@ -474,39 +474,65 @@ page.glue("exponential_h", h, ".3f")
 page.glue("exponential_clipped", odd["value"].get("always clipped", np.nan), ".2f")
 
 page.claim(
-    (plain["verdict"] == "reproduced").mean() > 0.97, "HD and its double come out as printed"
+    (plain["verdict"] == "reproduced").mean() > 0.97,
+    "HD and its double come out as printed",
+    says="without a bandwidth come out as printed",
 )
 page.claim(
     matches.loc["", "All"] > 1.3 * matches.loc[["printed constant", "raw weights"], "All"],
     "The tables follow the corrected constant and rescaled weights",
+    says="The tables follow the definition",
 )
 page.claim(
     lambda: edge.groupby("reading")["matches"].sum()[["", "true parameters"]].diff().iloc[1] < 0,
     "An estimated lognormal shape matches more cells at level 0.25 than the true one",
+    says="The lognormal shape really was estimated",
 )
 page.claim(
     lambda: by_reading["no mean"] > max(by_reading[""], 0.8 * len(normal.query("reading == ''"))),
     "The slip explains most normal cells",
+    says="This one change raises the matches",
 )
 described, slipped = (normal[normal["reading"] == r]["value"].to_numpy() for r in ("", "no mean"))
 page.claim(
-    np.mean(described > slipped) > 0.5 if described.size else [], "The slip mostly lowers the ratio"
+    np.mean(described > slipped) > 0.5 if described.size else [],
+    "The slip mostly lowers the ratio",
+    says="does the kernel estimators an injustice",
+)
+strays = (
+    (kernel_cells["value"] - kernel_cells["printed"])
+    .abs()[kernel_cells["distribution"] == "normal"]
+    .groupby(kernel_cells["reading"])
+)
+page.claim(
+    lambda: strays.max()["no mean"] < 0.15 and strays.mean()["no mean"] < strays.mean()[""] / 2,
+    "The printed normal values of K are far nearer the slip's curve",
+    says="follow the dashed curve",
 )
 gap = (odd["value"] - odd["printed"]).abs()
-page.claim(lambda: h > 0.05 and gap["always clipped"] < gap[""] / 5, "Clipping nears the odd cell")
+page.claim(
+    lambda: h > 0.05 and gap["always clipped"] < gap[""] / 5,
+    "Clipping nears the odd cell",
+    says="far nearer the printed one",
+)
 misses = (left["printed"].astype(float) - left["as_printed"].fillna(left["ours"])).abs()
-page.claim(left.loc[misses > 0.13, "distribution"] == "exponential", "Only one gap is large")
+page.claim(
+    left.loc[misses > 0.13, "distribution"] == "exponential",
+    "Only one gap is large",
+    says=["The one large gap", "is a near miss"],
+)
 sensitive = "distribution == 'normal' and n == 100 and level == 0.4 and estimator == 'K'"
 pair = tried.query(sensitive).set_index("reading")
 page.claim(
     lambda: pair.loc["no mean", "value"] < pair.loc["", "printed"] < pair.loc["", "value"],
     "The slip overshoots at n = 100 and level 0.4",
+    says="the right way but too far",
 )
 
 # %% [markdown]
 # ## The paper's conclusions
 #
-# Section 7 sums the tables up in words. We hold each statement to our own numbers. The claim about
+# The paper's Section 7 sums the tables up in words. We hold each statement to our own numbers. The claim about
 # bias correction is tested on the [theory page](harrell-davis-bias).
 
 # %% tags=["hide-input"]
@@ -592,18 +618,23 @@ best = wide.max(axis=1)
 page.claim(
     lambda: best.idxmax()[0] in ("lognormal", "exponential") and best.idxmax()[2] <= 0.1,
     "Smoothing pays most on the short side of a skewed law",
+    says="Smoothing pays most on the short side",
 )
 page.claim(
-    lambda: best.xs(1000, level="n").mean() < best.xs(50, level="n").mean(), "Gains fade with n"
+    lambda: best.xs(1000, level="n").mean() < best.xs(50, level="n").mean(),
+    "Gains fade with n",
+    says="its gains fade as",
 )
 losing = best[best < 1].reset_index()
 page.claim(
     ((losing["distribution"] == "student_t4") | (losing["level"] > 0.5)) & (losing["n"] <= 100),
     "Smoothing fails altogether only on the long-tailed side of small samples",
+    says="lie on the long-tailed side",
 )
 page.claim(
     lambda: (wide.loc["normal"].idxmax(axis=1).isin(["K", "HD_Kernel"])).mean() > 0.5,
     "The kernel estimators win most normal cells",
+    says="do best on the normal law",
 )
 page.claim(wide.query("distribution == 'normal' and level == 0.05")["HD"] > 1, "Light tails gain")
 page.claim(wide.query(f"{HEAVY} and n == 1000")["HD"] > 1, "Large samples gain in a heavy tail")

@@ -100,6 +100,17 @@ page.figure(
     "data. Averaging (right) removes the jumps, though not the luck of the sample as a whole.",
     alt="Six staircase quantile curves around the true curve, and the same six after smoothing.",
 )
+rough, smooth = ht.sample_quantile(samples, levels), ht.harrell_davis(samples, levels)
+page.claim(
+    np.diff(smooth).max() < np.diff(rough).max() / 5,
+    "Averaging removes the jumps",
+    says="removes the jumps",
+)
+page.claim(
+    smooth.std(axis=0).mean() > 0.7 * rough.std(axis=0).mean(),
+    "Most of the scatter between the samples is left",
+    says="not the luck of the sample",
+)
 
 # %% [markdown]
 # ## Ask at a random level
@@ -166,6 +177,7 @@ ax.set(
     xlim=(0.2, 1.01),
     ylim=(0, 1.05),
 )
+slid_sizes, slid_levels = [5, 10, 20, 50, 100, 200], [0.5, 0.6, 0.75, 0.9, 0.95, 0.98, 0.99]
 
 
 def harrell_davis_weights(size, centre):
@@ -187,12 +199,31 @@ def harrell_davis_weights(size, centre):
 page.explore(
     fig,
     harrell_davis_weights,
-    {"n": [5, 10, 20, 50, 100, 200], "level": [0.5, 0.6, 0.75, 0.9, 0.95, 0.98, 0.99]},
-    "The Harrell-Davis weights. A larger sample shares the weight among more values, in a narrower range of levels. Near level 1 it falls on the largest value.",
+    {"n": slid_sizes, "level": slid_levels},
+    r"The Harrell-Davis weights. A larger sample shares the weight among more values, in a narrower range of levels. The largest value takes over half of it once $n(1-p)$ is 1 or less.",
     start=[20, 0.75],
     spec=".3f",
     alt="A bell of twenty weights, centred on the level 0.75.",
     name="harrell-davis-explore",
+)
+
+# %% tags=["remove-cell"]
+sharing, reach, on_largest = [], [], []
+for size in slid_sizes:
+    shares = -np.diff(ht.harrell_davis(np.triu(np.ones((size + 1, size))), slid_levels), axis=0)
+    at = np.arange(size) / size
+    sharing.append(1 / (shares**2).sum(axis=0))
+    reach.append(at**2 @ shares - (at @ shares) ** 2)
+    on_largest.append(shares[-1])
+page.claim(
+    (np.diff(sharing, axis=0) > 0) & (np.diff(reach, axis=0) < 0),
+    "A larger sample shares the weight more widely in rank, and less in level",
+    says="shares the weight among more values",
+)
+page.claim(
+    (np.array(on_largest) > 0.5) == (np.outer(slid_sizes, 1 - np.array(slid_levels)) < 1.001),
+    "The largest value has over half the weight just when n(1 - p) is at most 1",
+    says="takes over half of it",
 )
 
 # %% [markdown]
@@ -277,7 +308,7 @@ for ax, centre, width, first in zip(axes, [p, 0.95], [h, 0.025], [24, 38], stric
     ax.axvline(int(n * centre) + 1, **STYLES["sample"], lw=1)
     ax.set(xlim=(first, n + 0.5), xlabel="rank $i$", title=f"$p = {centre}$, $h = {width}$")
 axes[0].set_ylabel("weight $w_i$")
-axes[1].legend()
+axes[1].legend(handlelength=3.5)
 page.figure(
     fig,
     "The weights for $n = 50$. In the body (left) they are bells of different widths. In the tail "
@@ -294,9 +325,33 @@ page.figure(
 page.glue("top_once", top_weight["HD"], ".2f")
 page.glue("top_twice", top_weight["HD_HD"], ".2f")
 library = all_estimates(x, p, h)
+agrees = {name: np.isclose(w @ x, library[name], rtol=1e-7) for name, w in weights.items()}
+page.claim(agrees["HD"], "Harrell-Davis by hand equals the library's", says="The two agree")
 page.claim(
-    [np.isclose(w @ x, library[name], rtol=1e-7) for name, w in weights.items()],
+    agrees["HD_HD"],
+    "The double estimate by hand equals the library's",
+    says="Our numerical average gives",
+)
+page.claim(
+    list(agrees.values()),
     "The four estimators by hand equal the library's",
+    says="each equals the library's",
+)
+page.claim(
+    np.ptp([w @ x for w in weights.values()]) < 0.05 * library["HD"],
+    "The four estimates are within 5%",
+    says="All four estimates are close",
+)
+body, high = ([drawn.get_ydata() for drawn in panel.lines[:4]] for panel in axes)
+page.claim(
+    [abs(w.argmax() + 1 - n * p) < 3 and w[-1] < w.max() / 2 for w in body],
+    "In the body the weights are bells around the level",
+    says="they are bells of different widths",
+)
+page.claim(
+    [w[-5:].sum() > 0.8 for w in high],
+    "At level 0.95 the top five values have most of the weight",
+    says="crowd onto the few largest",
 )
 
 # %% [markdown]
@@ -460,12 +515,21 @@ page.figure(
     "quantile, sample by sample (right; bars are two standard errors).",
     alt="Densities of five standardised errors at two sample sizes, and four falling curves.",
 )
-page.claim([np.diff(values) < 0 for values in distance.values()], "Every gap falls with n")
+page.claim(
+    [np.diff(values) < 0 for values in distance.values()],
+    "Every gap falls with n",
+    says="each estimator also merges with",
+)
 page.claim(
     [stats.kstest(values, "norm").statistic < 0.07 for values in errors[SIZES[-1],].values()],
     "All five errors are near the standard normal law at the largest n",
+    says="law in large ones",
 )
-page.claim([stats.skew(v) > 0.3 for v in errors[SIZES[0],].values()], "Small samples are skewed")
+page.claim(
+    [stats.skew(v) > 0.3 for v in errors[SIZES[0],].values()],
+    "Small samples are skewed",
+    says="are skewed in small samples",
+)
 
 # %% [markdown]
 # Smoothing is thus a small-sample gain. The [replication](harrell-davis-replication) measures it.
@@ -561,7 +625,7 @@ page.figure(
 #
 # Formula {eq}`harrell-davis-corrected` shows why. It adds $Q_n(p)$ back, and with it the noise and
 # the bias of the sample quantile. The corrected estimator is much like that quantile again. This
-# helps only where smoothing had done harm.
+# helps only where smoothing had brought a large bias.
 
 # %% tags=["remove-cell"]
 falls, rises = effect["after"].abs() < effect["before"].abs(), effect["ratio"] > 1
@@ -570,11 +634,40 @@ page.glue("bias_falls", falls.sum())
 page.glue("mse_rises", rises.sum())
 page.glue("mse_median", effect["ratio"].median(), ".2f")
 page.record("MSE ratio of the correction", effect["ratio"], ".2f", effect["error"])
-page.claim(np.isclose(by_hand, library), "The bandwidth by hand equals the library's")
-page.claim(np.isclose(weights["HD"] @ x - bias, corrected), "So does the corrected estimate")
-page.claim(falls.mean() > 0.6 and rises.mean() > 0.6, "Bias mostly falls and MSE mostly rises")
-page.claim(rises[effect["before"].abs() < 0.15], "The MSE rises wherever the bias was small")
-page.claim(effect["after"].corr(effect["sample"]) > 0.8, "The sample quantile's bias comes back")
+page.claim(
+    np.isclose(by_hand, library),
+    "The bandwidth by hand equals the library's",
+    says="The library gives the same bandwidth",
+)
+page.claim(
+    np.isclose(weights["HD"] @ x - bias, corrected),
+    "So does the corrected estimate",
+    says="does just this",
+)
+page.claim(
+    falls.mean() > 0.6 and rises.mean() > 0.6,
+    "Bias mostly falls and MSE mostly rises",
+    says="The authors are right on the whole",
+)
+page.claim(
+    rises[effect["before"].abs() < 0.15],
+    "The MSE rises wherever the bias was small",
+    says="MSE rises wherever the bias was small",
+)
+page.claim(
+    effect["after"].corr(effect["sample"]) > 0.8,
+    "The sample quantile's bias comes back",
+    says="much like that quantile again",
+)
+page.claim(
+    falls[effect["before"].abs() > 0.35], "Large biases are cut", says="Large biases are cut"
+)
+helped = effect[effect["ratio"] + 2 * effect["error"] < 1]
+page.claim(
+    helped["before"].abs() > 0.3,
+    "The correction lowers the MSE only where the bias was large",
+    says="helps only where smoothing had",
+)
 page.finding(
     "Paper I, Section 7",
     "Bootstrap bias correction lowers the bias but raises the mean squared error",
@@ -647,8 +740,8 @@ right.legend()
 page.figure(
     fig,
     "Left: the Harrell-Davis curve, with two jackknife standard errors. Right: the gain from smoothing, with two Monte Carlo standard errors.",
-    lesson="It helps in the body and hurts in the tail, where smoothing twice hurts more.",
-    alt="A smooth quantile curve with a band, and two efficiency curves that fall below 1 in the tail.",
+    lesson="Smoothing once helps up to level 0.8, is erratic beyond, and hurts badly at 0.97. Smoothing twice hurts at every level from 0.8 on.",
+    alt="A smooth quantile curve with a band, and two efficiency curves that end far below 1.",
 )
 
 # %% [markdown]
@@ -682,13 +775,29 @@ page.figure(
 page.glue("danish_count", losses.size)
 page.glue("danish_median", gains["HD"][0.5], ".2f")
 page.glue("danish_tail", gains["HD"][0.97], ".2f")
-page.claim(gains["HD_HD"][0.3] > gains["HD"][0.3] > 1, "Smoothing helps in the body")
-page.claim(gains["HD_HD"][0.97] < gains["HD"][0.97] < 1, "Smoothing hurts in the tail")
 
 # %% tags=["remove-cell", "book-data"]
 page.claim(
     (gains["HD_HD"] < gains["HD"]).loc[0.5:],
     "From the median up, smoothing twice loses to smoothing once",
+    says="only on the short",
+)
+page.claim(
+    gains["HD_HD"].loc[:0.3] > gains["HD"].loc[:0.3],
+    "At low levels smoothing twice wins",
+    says="Smoothing twice beats smoothing once",
+)
+page.claim(gains["HD"].loc[:0.8] > 1, "Smoothing helps in the body", says="helps up to level 0.8")
+page.claim(
+    gains["HD"][0.93] > gains["HD"][0.9] and gains["HD"][0.9] < 1,
+    "The gain falls and rises again",
+    says=["is erratic beyond", "The fall is not steady"],
+)
+page.claim(gains["HD"][0.97] < 0.7, "Smoothing hurts in the tail", says="hurts badly at 0.97")
+page.claim(
+    gains["HD_HD"].loc[0.8:] < 1,
+    "Smoothing twice hurts from 0.8 on",
+    says="Smoothing twice hurts at every level",
 )
 
 # %% [markdown]
@@ -893,10 +1002,16 @@ check_pen_and_paper()
 # %% tags=["remove-cell"]
 page.claim(np.allclose(27 * three, [7, 13, 7]), "The weights for three observations")
 page.claim(
-    np.isclose(double, kernel, rtol=0.005), "Matching the variances nearly matches the estimates"
+    np.isclose(double, kernel, rtol=0.005),
+    "Matching the variances nearly matches the estimates",
+    says="The two estimates are then close",
 )
 page.claim(np.isclose(2 * half, np.pi**-0.5), "The Gaussian kernel's constant")
-page.claim(inflation[0] < 1.0001 and inflation[2] > 2, "The outlier spoils only the high level")
+page.claim(
+    inflation[0] < 1.0001 and inflation[2] > 2,
+    "The outlier spoils only the high level",
+    says="invisible at the median",
+)
 page.claim(np.allclose([fast, slow], ht.harrell_davis_standard_error(x, p)), "The jackknives agree")
 page.claim(0.24 < fine[jump + 1] < 0.25, "Clipping stops just below level 0.25")
 

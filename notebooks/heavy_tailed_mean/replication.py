@@ -80,7 +80,7 @@ PAPER_KS = {400: [25, 75, 110, 160], 1000: [50, 125, 200, 250]}
 # %% [markdown]
 # ## Three things to check before simulating
 #
-# **The true means are too low.** The Fréchet mean is $\Gamma(1-\gamma)$. The captions of both tables give
+# **The true means are too low.** The Fréchet mean is $\Gamma(1-\gamma)$. The captions of the paper's two tables give
 # less, and every printed bias is measured from there.
 #
 # The paper writes the mean as $\int_0^1 Q$, and $Q$ is infinite at 1. A numerical integral has to stop
@@ -113,6 +113,7 @@ gaps = (truths - truths.loc["Printed"]).abs()
 page.claim(
     gaps.iloc[2].max() < 5e-5 and gaps.iloc[3:].min().min() > 5e-4,
     "Simpson's rule gives both printed means to the last digit, and its neighbours neither",
+    says="One such rule gives both printed values",
 )
 page.claim(
     [np.isclose(law.mean, special.gamma(1 - law.tail_index)) for law in PAPER_LAWS.values()],
@@ -122,7 +123,7 @@ page.erratum(
     "Tables 1 and 2, captions",
     "“The true value is 2.5553”, and 3.2636.",
     f"They are {truths.iloc[0, 0]:.4f} and {truths.iloc[0, 1]:.4f}.",
-    evidence=r"The mean of the Fréchet law of Section 3 is $\Gamma(1-\gamma)$. The printed bias rows use the lower values too.",
+    evidence=r"The mean of the Fréchet law of the paper's Section 3 is $\Gamma(1-\gamma)$. The printed bias rows use the lower values too.",
 )
 
 # %% [markdown]
@@ -154,7 +155,16 @@ page.erratum(
     evidence="The printed tables alone: it holds in all 32 cells, to rounding.",
 )
 offset = (printed["mean"] - printed["bias"]).sub(stated_mean, level="distribution")
-page.claim(offset.abs() < 2.1e-4, "Every printed bias is measured from the printed true mean")
+page.claim(
+    np.allclose(printed["MSE"], printed["bias"] ** 2, rtol=0.002, atol=6e-5) and len(printed) == 32,
+    "All 32 printed MSEs are squared biases, to rounding",
+    says="printed MSEs lie on the line",
+)
+page.claim(
+    offset.abs() < 2.1e-4,
+    "Every printed bias is measured from the printed true mean",
+    says="every printed bias is measured from there",
+)
 advertised = printed["MSE"].unstack("estimator").eval("Peng / reduced_bias")
 page.glue("advertised", advertised.max(), ",.0f")
 
@@ -171,7 +181,7 @@ page.glue("advertised", advertised.max(), ",.0f")
 # their range with probability {glue:text}`by_chance`.
 #
 # We take the formulas literally here, with their negative values beyond the pole. We also try the
-# correction with the sign that Theorem 2.1 prints, and Peng's mean cut at 0.9999 like the true one.
+# correction with the sign that the paper's Theorem 2.1 prints, and Peng's mean cut at 0.9999 like the true one.
 
 
 # %% tags=["hide-input"]
@@ -260,7 +270,7 @@ READINGS = {
     "Peng": ("Peng", line("Peng")),
     "cut": ("Peng", line("corrected Hill", label="Peng, cut")),
     "reduced_bias": ("reduced_bias", line("reduced bias")),
-    "printed sign": ("reduced_bias", line("kernel Hill", label="its printed sign")),
+    "printed sign": ("reduced_bias", line("quantile regression", label="its printed sign")),
 }
 fig, axes = panels(5.4)
 outside, far, tried = dict.fromkeys(READINGS, 0), 0, 0
@@ -271,7 +281,7 @@ for ax, (law, n) in zip(axes.flat, CELLS, strict=True):
         low, high = repeats_of(law, n, name).min(axis=0), repeats_of(law, n, name).max(axis=0)
         place = ks + (step - 1.5) * 0.022 * ks[-1]
         ax.vlines(
-            place, low, high, color=look["color"], linewidth=3, alpha=0.55, label=look["label"]
+            place, low, high, color=look["color"], linewidth=3, alpha=0.7, label=look["label"]
         )
         if n in PAPER_KS and law in PAPER_LAWS:
             values = np.array([printed["mean"][law, n, k, estimator] for k in ks])
@@ -312,8 +322,16 @@ if tried:
     page.glue("tried", tried)
     page.glue("missed_peng", outside["Peng"])
     page.glue("missed_cut", outside["cut"])
-    page.claim(0 < missed < 8, "A few printed averages lie outside their range")
-    page.claim(outside["cut"] > outside["Peng"], "Cutting the estimator does not give the tables")
+    page.claim(
+        0 < missed < 8,
+        "A few printed averages lie outside their range",
+        says="short enough for a printed value to miss",
+    )
+    page.claim(
+        outside["cut"] > outside["Peng"],
+        "Cutting the estimator does not give the tables",
+        says="Nor is the cut at 0.9999",
+    )
     page.finding(
         "Tables 1 and 2",
         "The printed averages come from the stated experiment.",
@@ -321,15 +339,31 @@ if tried:
         "differs" if far else "inconclusive" if missed else "reproduced",
         f"Of {tried} printed averages, {missed} lie outside the range of {repeats} independent repeats, where chance would put {tried * by_chance:.1f}; {far} by more than the range's whole length. Most ranges are too wide to tell.",
     )
+lengths = np.array(
+    [
+        [np.ptp(repeats_of(law, n, name), axis=0) / LAWS[law].mean for law, n in CELLS]
+        for name in ("Peng", "reduced_bias")
+    ]
+)
+page.claim(
+    lengths[..., 0] > 1,
+    "At the smallest k every bar is longer than the true mean",
+    says="Near the pole almost anything",
+)
+page.claim(
+    np.mean(lengths[1] > 0.5) > 0.5,
+    "Most reduced-bias bars are longer than half the true mean",
+    says="mostly too long to tell",
+)
 
 # %% [markdown] tags=["book-settings"]
 # Of the {glue:text}`tried` printed averages, {glue:text}`missed` lie outside their bar, and
-# {glue:text}`missed_peng` of those are Peng's. That mean has no correction, so the sign in Theorem 2.1
+# {glue:text}`missed_peng` of those are Peng's. That mean has no correction, so the sign in the paper's Theorem 2.1
 # cannot be the cause. Nor is the cut at 0.9999, which puts {glue:text}`missed_cut` outside. The
 # reduced-bias bars are mostly too long to tell which sign was run.
 
 # %% [markdown]
-# ## Tables 1 and 2
+# ## The paper's Tables 1 and 2
 #
 # Each printed value carries its verdict: ✓ reproduced, ◆ explained by a named slip, ✗ differs,
 # ? inconclusive. An average is judged by its bar, if that is short enough for the rule of the
@@ -415,12 +449,16 @@ page.slips_table()
 
 # %% tags=["remove-cell"]
 page.claim(judged["verdict"][kind == "true mean"] == "explained", "Both true means are explained")
-page.claim(judged["verdict"][kind == "MSE"] == "explained", "Every MSE is a squared bias")
+page.claim(
+    judged["verdict"][kind == "MSE"] == "explained",
+    "Every MSE is a squared bias",
+    says="the square of the printed bias alone",
+)
 
 # %% [markdown]
 # ## The paper's claims, on its own terms
 #
-# One sentence of Section 3 says that the reduced-bias mean does better “in most cases”, by bias and by MSE,
+# One sentence of the paper's Section 3 says that the reduced-bias mean does better “in most cases”, by bias and by MSE,
 # and that “all the biases decrease” as $n$ grows. Its own tables have exceptions to that, so we let “in most
 # cases” govern all three. Each of our repeats gives two tables like the paper's, with the true mean
 # and the variance put right. So we can ask how often its own experiment would bear out each claim.
@@ -467,8 +505,16 @@ for claim, holds in better.items():
 heads = ["Cases", "Holding in a typical repeat", "Repeats in which most hold"]
 borne_out = pd.DataFrame(list(rows.values()), index=list(rows), columns=heads)
 page.table(borne_out, "The three claims, by the paper's own statistics.", spec=".0%")
-page.claim(borne_out.iloc[1, 2] < 0.01, "The claim on the MSE is almost never borne out")
-page.claim(borne_out.iloc[::2, 2] > 0.5, "The claims on the bias usually are")
+page.claim(
+    borne_out.iloc[1, 2] < 0.01,
+    "The claim on the MSE is almost never borne out",
+    says="the one on the MSE almost never",
+)
+page.claim(
+    borne_out.iloc[::2, 2] > 0.5,
+    "The claims on the bias usually are",
+    says="on the bias are usually borne out",
+)
 
 # %% [markdown] tags=["verdict"]
 # Both claims on the bias are usually borne out. With the variance included, the one on the MSE almost never
@@ -499,7 +545,7 @@ def study(rng, size, law, n):
 
 
 large = simulate(study, cells, replications=curve_replications, seed=seed + 1)
-LOOKS = {"sample": line("sample", label="sample mean"), "Peng": line("Peng")}
+LOOKS = {"sample": line("sample", label="sample mean", linestyle="--"), "Peng": line("Peng")}
 LOOKS["reduced_bias"] = line("reduced bias")
 fig, axes = panels(5.6)
 centre = {}
@@ -609,15 +655,51 @@ for name, values, spec in [
     page.glue(f"{name}_low", values.min(), spec)
     page.glue(f"{name}_high", values.max(), spec)
 page.glue("steady", wide["reduced_bias"].abs().max(), ".0%")
-page.claim((over_peng > 0.9) & (over_peng < 1.25), "At their best k the two are about as accurate")
-page.claim(np.abs(over_sample - 1) < 0.2, "Neither is much closer than the sample mean")
+page.claim(
+    (over_peng > 0.9) & (over_peng < 1.25),
+    "At their best k the two are about as accurate",
+    says="though the error is not",
+)
+page.claim(
+    (np.abs(over_sample - 1) < 0.2) & (best["Peng"] > 0.8 * best["sample"]),
+    "Neither is much closer than the sample mean",
+    says="Neither is much closer than",
+)
 page.claim(
     [miss[law, n, "Peng"][0][2] < miss[law, n, "reduced_bias"][0][2] for law, n in large],
     "Peng's mean is the closer at small k",
+    says="is the closer at small",
 )
 page.claim(
     [miss[law, n, "Peng"][0][-1] > miss[law, n, "reduced_bias"][0][-1] for law, n in large],
     "The reduced-bias mean is the closer at large k",
+    says="the reduced-bias mean at large",
+)
+page.claim(
+    [np.diff(centre[law, n, "Peng"].iloc[[0, 7, -1]]) > 0.02 for law, n in large],
+    "Peng's median rises with k",
+    says="mean drifts upward with",
+)
+page.claim(
+    [
+        np.ptp(centre[law, n, "reduced_bias"]) < np.ptp(centre[law, n, "Peng"]) / 4
+        for law, n in large
+    ],
+    "The reduced-bias median moves under a quarter as far as Peng's",
+    says=["the reduced-bias mean hardly moves", "does what it was built for"],
+)
+page.claim(
+    drift["sample"].dropna() < -0.03,
+    "The median of the sample mean is too low",
+    says=["the sample mean is too low", "undercharges in most portfolios"],
+)
+page.claim(
+    [
+        np.isinf(run["reduced_bias"][:, :5]).mean() > 1.5 * np.isinf(run["Peng"][:, :5]).mean()
+        for run in large.values()
+    ],
+    "At a small k the reduced-bias mean is infinite far more often",
+    says="reaches 1 far more often",
 )
 
 # The paper's claims at its own values of k, but by medians.

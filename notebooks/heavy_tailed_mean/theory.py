@@ -92,6 +92,7 @@ def quietly(estimator, *data, **options):
 # %% tags=["hide-input"]
 draws = np.random.default_rng(seed).standard_exponential((3, 20_000))
 seen = np.unique(np.geomspace(1, 20_000, 110).round().astype(int))
+slid = np.arange(2, 15) / 10
 fig, ax = plt.subplots(figsize=(7.5, 3.2))
 ax.set(
     xscale="log",
@@ -122,11 +123,40 @@ def running_means(tail_index):
 page.explore(
     fig,
     running_means,
-    {"γ": np.arange(2, 15) / 10},
-    "Running averages. Below an index of 1/2 they settle quickly. Between 1/2 and 1 they jump at each huge claim, and settle slowly. From 1 they climb for ever.",
+    {"γ": slid},
+    "Running averages. Below an index of 1/2 they settle quickly. Between 1/2 and 1 they jump at each huge claim, and settle ever more slowly: at 0.9 all three are still far short after 20,000 claims. From 1 they drift upward for ever.",
     start=[0.8],
     alt="Three jagged paths of a running average around a horizontal line at the true mean.",
     name="mean-explore",
+)
+
+# %% tags=["remove-cell"]
+running = np.array([np.cumsum(draws**-each, axis=1)[:, seen - 1] / seen for each in slid])
+relative = running[slid < 1] / [[[laws.frechet(each).mean]] for each in slid[slid < 1]]
+astray = np.abs(relative - 1)[..., seen >= 1000].max(axis=(1, 2))
+page.claim(
+    astray[:3] < 0.05,
+    "Below 1/2 the averages are within 5% from 1,000 claims on",
+    says="they settle quickly",
+)
+page.claim(
+    np.diff(astray[3:]) > 0,
+    "From 1/2 to 1 the averages stray ever further",
+    says="settle ever more slowly",
+)
+page.claim(
+    relative[-1, :, -1] < 0.85,
+    "At 0.9 all three averages end far too low",
+    says="all three are still far short",
+)
+typical = [
+    np.median(running[slid >= 1][..., part], axis=(1, 2))
+    for part in (seen < 100, (seen >= 100) & (seen < 2000), seen >= 2000)
+]
+page.claim(
+    np.diff(typical, axis=0) > 0,
+    "From 1 the typical average keeps rising",
+    says="drift upward for ever",
 )
 
 # %% [markdown]
@@ -159,15 +189,15 @@ left.axhline(claims.mean, **line("truth", linewidth=1, label="true mean"))
 left.set(xlabel="portfolio of 1,000 claims", ylabel="average claim", ylim=(1.5, 8))
 left.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=0.8)
 coverage = {}
-for tail_index, dashes in [(0.25, "--"), (0.75, "-")]:
+for tail_index, dashes, marker in [(0.25, "--", "s"), (0.75, "-", "o")]:
     value, error = mean_with_error(np.transpose([covers[tail_index, n] for n in SIZES]))
-    look = line("sample", linestyle=dashes, marker="o", label=f"tail index {tail_index}")
+    look = line("sample", linestyle=dashes, marker=marker, label=f"tail index {tail_index}")
     right.errorbar(SIZES, value, 2 * error, **look)
     page.record(f"usual coverage {tail_index}", value, ".2f", error)
     coverage[tail_index] = value
 right.axhline(0.95, **line("truth", linewidth=1, label="promised"))
 right.set(xscale="log", xlabel="number of claims", ylabel="share of intervals that cover")
-right.legend(loc="center right")
+right.legend(loc="center right", handlelength=4)
 page.figure(
     fig,
     "Left: 50 intervals at tail index 0.75. The short ones lie below the truth. Right: with an infinite variance, more data do not restore the coverage.",
@@ -177,9 +207,23 @@ page.figure(
 # %% tags=["remove-cell"]
 page.glue("too_low", np.mean(run["mean"] < claims.mean), ".0%")
 page.glue("usual_coverage", hit.mean(), ".0%")
-page.claim(coverage[0.75] < 0.7, "The usual interval fails at every size")
+page.claim(
+    coverage[0.75] < 0.7,
+    "The usual interval fails at every size",
+    says=["more data do not restore the coverage", "its usual interval fails at"],
+)
 page.claim(coverage[0.25][-1] > 0.93, "It works when the variance is finite")
-page.claim((run["mean"] < claims.mean)[~hit].mean() > 0.99, "Its misses are too low")
+page.claim(
+    (run["mean"] < claims.mean)[~hit].mean() > 0.99,
+    "Its misses are too low",
+    says="wrong and confident at once",
+)
+shortest = np.argsort(run["margin"][:50])[:15]
+page.claim(
+    (run["mean"] + run["margin"])[shortest] < claims.mean,
+    "The fifteen shortest intervals lie below the truth",
+    says="The short ones lie below the truth",
+)
 
 # %% [markdown]
 # The average is unbiased, yet it is too low in {glue:text}`too_low` of the portfolios. A few with one
@@ -228,12 +272,14 @@ print(f"plain average {x.mean():.3f}, truth {claims.mean:.3f}")
 page.claim(
     np.isclose(peng(x, 500, ht.hill(x, 500)), ht.peng_mean(x, 500)),
     "Peng's mean by hand is the library's",
+    says="Our lines give the library's estimate",
 )
 page.glue("one_hill", ht.hill(x, 500), ".2f")
 page.glue("one_factor", (1 - 0.75) / (1 - ht.hill(x, 500)), ".1f")
 page.claim(
     ht.peng_mean(x, 500) - claims.mean > abs(x.mean() - claims.mean),
     "On this sample Peng's mean is too high, and worse than the average",
+    says="On this sample it is too high",
 )
 
 # %% [markdown] tags=["book-settings"]
@@ -327,6 +373,12 @@ page.figure(
 )
 page.record("drift", drift, ".2f", drift_error)
 page.claim(np.abs(drift - 0.75 - departure * middles) < 0.035, "The spacings follow the line")
+leftover = [np.mean(u * drawn.get_ydata()) for drawn in right.lines]
+page.claim(
+    min(leftover[:2]) > 0.3 and abs(leftover[2]) < 0.01,
+    "Only the kernel with negative weights cancels the drift",
+    says="Only negative weights can cancel",
+)
 
 # %% [markdown]
 # Put {eq}`mean-drift` into {eq}`mean-kernel-index`. A mean over the $u_i$ is nearly an integral
@@ -426,7 +478,7 @@ page.claim(np.abs(drift - 0.75 - departure * middles) < 0.035, "The spacings fol
 # independent of it and of all below it. So the variances add. ∎
 #
 # Hill's kernel has $m_K = 1/(1-\rho)$ and $R(K) = 1$. Putting each sum over a common denominator
-# gives their Remark 2.2:
+# gives Rassoul's Remark 2.2:
 #
 # $$
 # b = \frac{-\gamma\rho}{(1-\rho)(1-\gamma)^2(1-\gamma-\rho)}, \qquad v = \frac{\gamma^4}{(1-\gamma)^4(2\gamma-1)}.
@@ -461,7 +513,7 @@ page.claim(np.isclose(slope - 0.5, -0.5 / (4 * 1e5), rtol=0.01, atol=0), "A(t) h
 # $$ (mean-least-squares)
 #
 # The intercept is itself a kernel estimate, with the *least-squares kernel*
-# $K_\rho = 1 - D/(1-\rho)$, their (15). At $\rho = -1$ that is $4 - 6u$. When the means of the $Z_i$
+# $K_\rho = 1 - D/(1-\rho)$, Rassoul's (15). At $\rho = -1$ that is $4 - 6u$. When the means of the $Z_i$
 # lie on a line, least squares finds its intercept without bias, whatever the slope. So this kernel has $m_K = 0$.
 #
 # Now subtract the estimated bias, in its unit, from Peng's mean with any kernel:
@@ -487,6 +539,7 @@ print(
 page.claim(
     np.isclose(reduced, ht.reduced_bias_mean(x, k)),
     "The reduced-bias mean by hand is the library's",
+    says="That is the library's estimate",
 )
 page.glue("true_slope", departure, ".2f")
 
@@ -508,7 +561,7 @@ page.glue("true_slope", departure, ".2f")
 # \end{aligned}
 # $$ (mean-expansions)
 #
-# These are their (19) and (20). The paper writes each sum as an integral of a random curve, the Brownian bridge, and
+# These are Rassoul's (19) and (20). The paper writes each sum as an integral of a random curve, the Brownian bridge, and
 # $D$ as $(1-\rho)(1 - K_\rho)$. It quotes the result that they still hold when an estimate that tends to $\rho$ stands in for it.
 #
 # Both are sums of independent terms, and so are nearly normal. Their variances are $\gamma^2\int K_\rho^2 = \gamma^2(1-\rho)^2/\rho^2$
@@ -523,7 +576,9 @@ print(covariance.round(1))
 
 # %% tags=["remove-cell"]
 page.claim(
-    np.allclose(covariance, [[4, -6], [-6, 12]], rtol=0.1), "The line has the stated covariances"
+    np.allclose(covariance, [[4, -6], [-6, 12]], rtol=0.1),
+    "The line has the stated covariances",
+    says="the intercept has twice the standard error",
 )
 for r in (-0.5, -2):
     fine = (np.arange(100_000) + 0.5) / 100_000
@@ -580,7 +635,9 @@ print(f"library {ht.second_order_parameters(x).rho:.3f}")
 
 # %% tags=["remove-cell"]
 page.claim(
-    np.isclose(both, ht.second_order_parameters(x).rho).any(), "One of the two is the library's rho"
+    np.isclose(both, ht.second_order_parameters(x).rho).any(),
+    "One of the two is the library's rho",
+    says="The library takes whichever changes less",
 )
 for r in (-0.5, -1, -2):
     # The log excesses of the derivation, with a small A, averaged by Gauss-Laguerre quadrature.
@@ -596,6 +653,7 @@ for r in (-0.5, -1, -2):
 page.claim(
     (np.abs([*(both + 1), np.ptp(both)]) > 0.1).all(),
     "The two estimates of rho differ, and neither is the true -1",
+    says="The two differ, and neither is",
 )
 
 # %% [markdown]
@@ -630,7 +688,7 @@ page.claim(
 #
 # For Hill's kernel the last term vanishes. With {eq}`mean-hill-constants`, the middle one is $v$ times
 # $(1-2\rho)(2\gamma-1)/(1-\gamma-\rho)^2$. And $(1-\gamma-\rho)^2 + (1-2\rho)(2\gamma-1) = (\gamma-\rho)^2$. That gives
-# their Remark 2.4:
+# Rassoul's Remark 2.4:
 #
 # $$
 # \tilde v = v \left(\frac{\gamma - \rho}{1 - \gamma - \rho}\right)^2.
@@ -743,11 +801,31 @@ for name, row in rows.items():
         abs(centre - row["Bias"]) < 3 * error + 0.1 * row["Bias"]
         and abs(centre - row["with the printed sign"]) > 10 * error,
         f"{name} has the corrected bias, and not the printed one",
+        says="The biases and the variances are confirmed",
     )
-    page.claim(abs(spread - row["Variance"]) < 3 * spread_error, f"{name} has the stated variance")
+    page.claim(
+        abs(spread - row["Variance"]) < 3 * spread_error,
+        f"{name} has the stated variance",
+        says="The biases and the variances are confirmed",
+    )
 
 # %% tags=["remove-cell"]
 signs = pd.DataFrame(rows).T[["Bias", "simulated", "with the printed sign"]]
+page.claim(
+    rows["Reduced, uniform"]["simulated "][0] > 1.3 * rows["Peng, uniform"]["simulated "][0],
+    "The correction raises the variance",
+    says="it raises the variance",
+)
+page.claim(
+    [
+        row["with the printed sign"] < -row_before["Bias"]
+        for row, row_before in [
+            (rows[f"Reduced, {each}"], rows[f"Peng, {each}"]) for each in ("uniform", "biweight")
+        ]
+    ],
+    "With the printed sign the correction leaves a larger bias, of the other sign",
+    says="would make the correction overshoot",
+)
 
 # %% [markdown]
 # The biases and the variances are confirmed. Notice the price of the correction: at the same
@@ -804,7 +882,7 @@ shares = {law: {key: v.mean(axis=0) for key, v in studied[law,].items()} for law
 fig, axes = plt.subplots(2, 3, figsize=(7.5, 5), sharex=True, sharey="row")
 for (upper, lower), (law, share) in zip(axes.T, shares.items(), strict=True):
     upper.axhline(0.95, **line("truth", linewidth=1, label="promised"))
-    upper.axhline(share["sample"], **line("sample", label="sample mean, usual"))
+    upper.axhline(share["sample"], **line("sample", label="sample mean, usual", linestyle="--"))
     for name in ("Peng", "reduced bias"):
         for method, dashes in [("skewed", {}), ("normal", {"linestyle": ":", "linewidth": 1.2})]:
             key = f"{name}, {method}"
@@ -830,18 +908,35 @@ page.glue("skewed_low", skewed.min(), ".0%")
 page.glue("skewed_high", skewed.max(), ".0%")
 page.glue("normal_low", heavier["reduced bias, normal"].min(), ".0%")
 page.glue("unbounded", heavier["reduced bias, skewed, unbounded"][KS == 200][0], ".0%")
-page.claim(skewed > 0.93, "The skewed reduced-bias interval keeps its coverage")
-page.claim(heavier["reduced bias, normal"].min() < 0.92, "The normal interval covers too seldom")
+page.claim(
+    skewed > 0.93,
+    "The skewed reduced-bias interval keeps its coverage",
+    says="even on the Burr law where",
+)
+page.claim(
+    heavier["reduced bias, normal"].min() < 0.92,
+    "The normal interval covers too seldom",
+    says="The normal one falls to",
+)
 page.claim(
     slower["reduced bias, normal"][-1] < heavier["reduced bias, normal"].min(),
     "The normal interval does worse still on the Burr law",
+    says="further still on the Burr law",
 )
 page.claim(
     heavier["Peng, skewed"][0] > 0.92 and slower["Peng, skewed"][-1] < 0.1,
     "Peng's interval covers at small k, and fails at large k",
+    says="is then overtaken by the bias",
 )
 page.claim(
-    slower["Peng, normal, unbounded"][-1] > 0.9, "Peng's normal interval is often empty of content"
+    slower["Peng, normal, unbounded"][-1] > 0.9,
+    "Peng's normal interval is often empty of content",
+    says="with no limits at all",
+)
+page.claim(
+    [share["Peng, normal"] > 0.88 for share in shares.values()],
+    "Peng's normal interval keeps near its coverage",
+    says="seems to hold",
 )
 
 # %% [markdown]
@@ -899,7 +994,7 @@ right.legend(loc="upper right")
 page.figure(
     fig,
     f"The index and the mean of {data.name}. The band is the {100 * confidence_level:g}% interval around the reduced-bias mean.",
-    lesson="It holds the sample mean, but reaches much further above it than below.",
+    lesson="It holds the sample mean throughout. From $k = 250$ on, it reaches over twice as far above it as below.",
     alt="The tail index settles near 0.7. Both estimates of the mean settle near 3.7, above the sample mean of 3.4.",
 )
 
@@ -908,7 +1003,6 @@ margin = 1.96 * losses.std(ddof=1) / np.sqrt(losses.size)
 page.record("danish", [premium.estimate, premium.low, premium.high], ".2f")
 page.glue("danish_mean", losses.mean(), ".2f")
 page.glue("danish_usual", losses.mean() + margin, ".2f")
-page.claim((path.low < losses.mean()) & (losses.mean() < path.high), "The band holds the average")
 
 # %% tags=["remove-cell", "book-data"]
 page.glue("danish_loading", premium.estimate / losses.mean() - 1, ".0%")
@@ -918,6 +1012,16 @@ estimated = quietly(ht.reduced_bias_mean, losses, ks, "estimate")
 page.glue("danish_rho", ht.second_order_parameters(losses).rho, ".2f")
 page.glue("danish_change", np.abs(estimated / path.estimate - 1).max(), ".1%")
 page.claim(ht.hill(losses, ks) > 0.5, "The Danish tail index is above 1/2")
+page.claim(
+    (path.low < losses.mean()) & (losses.mean() < path.high),
+    "The band holds the average",
+    says="It holds the sample mean throughout",
+)
+page.claim(
+    (path.high - losses.mean() > 2 * (losses.mean() - path.low))[ks >= 250],
+    "The band reaches twice as far above the average as below",
+    says="over twice as far above it",
+)
 
 # %% [markdown]
 # The sample mean is {glue:text}`danish_mean` {glue:text}`unit`, and its usual interval ends at
@@ -967,10 +1071,11 @@ print(
 page.claim(
     np.isclose(ht.pareto_tail_shortfall(x, 0.5, k=500), ht.reduced_bias_mean(top_half, 500)),
     "The shortfall at 1/2 is the mean of the top half",
+    says="The two are equal",
 )
 
 # %% [markdown]
-# It is. Now we compare three estimates of the shortfall, first where the truth is known, and then on the data.
+# The two are equal. Now we compare three estimates of the shortfall, first where the truth is known, and then on the data.
 
 # %% tags=["hide-input"]
 LEVELS, lighter = np.array([0.9, 0.99, 0.999]), laws.frechet(2 / 3)
@@ -1000,10 +1105,14 @@ off = {name: np.abs(np.log(value)) for name, (value, _) in medians.items()}
 page.claim(
     off["reduced bias"] < np.minimum(off["sample"], off["Peng"]),
     "The reduced-bias shortfall is the best centred",
+    says="best centred at every level",
 )
 page.claim(
-    (medians["sample"][0] < 1) & (medians["Peng"][0] > 1), "The sample errs low, and Peng's high"
+    (medians["sample"][0] < 1).all() and (np.diff(medians["sample"][0]) < 0).all(),
+    "The sample errs low, and more so at higher levels",
+    says="the more so the higher the level",
 )
+page.claim(medians["Peng"][0] > 1, "Peng's shortfall errs high", says="Peng's is too high")
 
 # %% tags=["hide-input"]
 danish = pd.DataFrame(three_shortfalls(losses, count), index=LEVELS).T
@@ -1226,7 +1335,11 @@ beyond = integrate.quad(lambda s: np.exp(s - s / gamma), 0, np.log(limit / ancho
 page.claim(np.isclose(tail_mean, anchor * (1 + beyond)), "The limited tail has that mean")
 
 # %% tags=["remove-cell", "book-data"]
-page.claim(limited - losses.mean() < (unlimited - losses.mean()) / 2, "Most of the loading goes")
+page.claim(
+    limited - losses.mean() < (unlimited - losses.mean()) / 2,
+    "Most of the loading goes",
+    says="Most of the loading goes",
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -1305,7 +1418,7 @@ check_pen_and_paper()
 #
 # The lesson does not depend on these. They are for a reader who has the paper at hand.
 #
-# {prf:ref}`mean-kernel-limit` is their Theorem 2.1, corrected. The paper *adds* the two parts of
+# {prf:ref}`mean-kernel-limit` is Rassoul's Theorem 2.1, corrected. The paper *adds* the two parts of
 # the bias, and so its theorem does not reduce to its own Remark 2.2, which is right. Its Corollary
 # 2.5 gives a much longer expression for the variance {eq}`mean-reduced-variance` with the
 # least-squares kernel. That is right too, and the two are equal.

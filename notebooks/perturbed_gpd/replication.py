@@ -193,7 +193,7 @@ fig.legend(*handles, loc="outside upper center", ncols=5, markerscale=2.5)
 page.figure(
     fig,
     "Shapes (above) and 0.999 quantiles (below). Points beyond the axes are drawn at the edge.",
-    lesson="The shapes disagree under every criterion. The quantiles agree best under the quantile distance, and worst under the probability distance.",
+    lesson="The shapes disagree under every criterion. The quantiles agree worst under the probability distance. They agree best under the quantile distance on the Burr laws, and under the likelihood on the lighter tails.",
     alt="Six scatter plots of the perturbed estimate against the GPD's. The last lies nearest to the diagonal.",
     data=pd.concat(
         pd.DataFrame({"distribution": law, "n": n, "estimator": model, **keys, "value": v[:, i]})
@@ -242,8 +242,8 @@ page.table(
 
 # %% [markdown] tags=["book-settings"]
 # Under the quantile distance both laws are pinned to the largest claims, so they agree inside the sample and stay close beyond it. Under the
-# probability distance neither looks at those claims, and they go their own ways. The likelihood lies
-# between: the fits agree inside the sample, and part beyond it when the tail is heavy.
+# probability distance neither looks at those claims, and they go their own ways. By likelihood
+# the fits agree inside the sample, and part beyond it when the tail is heavy.
 
 # %% [markdown]
 # ## Which is nearer the truth?
@@ -368,10 +368,15 @@ page.claim(on_edge > 0.5, "Most likelihood fits are on a boundary")
 page.claim(
     lambda: trouble.loc[("Likelihood", "Normal"), "of which shape −1"] > replications / 3,
     "Normal fits often have shape −1",
+    says="On light tails many have the",
 )
 for (n,), batch in batches.items():
     reach = batch["perturbed GPD likelihood reach"][batch["perturbed GPD likelihood lowest"]]
-    page.claim(np.abs(reach - 1) < 0.02, f"At shape −1 the law ends at the largest claim, n = {n}")
+    page.claim(
+        np.abs(reach - 1) < 0.02,
+        f"At shape −1 the law ends at the largest claim, n = {n}",
+        says="becomes a uniform law that ends at",
+    )
 page.claim(by_cell(lambda a, b: {"bad": a["failed"].sum()}) == 0, "Every GPD quantile is finite")
 
 # %% [markdown]
@@ -406,7 +411,11 @@ page.table(
     "The 0.999 quantile with the printed positions over that with midpoints: the median ratio.",
     spec=".2f",
 )
-page.claim(values(moved)["Quantile distance"] > 1, "The printed positions raise the estimate")
+page.claim(
+    values(moved)["Quantile distance"] > 1,
+    "The printed positions raise the estimate",
+    says="that one rank multiplies the estimate",
+)
 page.glue("moved", values(moved)["Quantile distance"].max(), ".1f")
 
 # %% [markdown]
@@ -486,21 +495,62 @@ page.finding(
 page.findings_table()
 
 far = values(gaps)["Gap at 0.999"]
-page.claim(shape_gap.groupby(level=0).median() > 0.1, "The shapes differ under every criterion")
 page.claim(
-    list(far.groupby(level=0).max().sort_values().index[[0, -1]])
-    == ["Quantile distance", "Probability distance"],
-    "The quantiles agree best by the quantile distance, and worst by the probability distance",
+    shape_gap.groupby(level=0).median() > 0.1,
+    "The shapes differ under every criterion",
+    says="The shapes disagree under every criterion",
 )
-page.claim(values(gaps)["Gap at 0.99"]["Quantile distance"] < 0.05, "It agrees inside the sample")
-page.claim(values(gaps)["Gap at 0.99"]["Likelihood"] < 0.1, "Likelihood fits agree at 0.99")
+by_law = far.unstack(level=0)
+page.claim(
+    by_law.idxmax(axis=1) == "Probability distance",
+    "On every law the quantiles agree worst by the probability distance",
+    says=["agree worst under the probability distance", "they go their own ways"],
+)
+page.claim(
+    lambda: by_law.loc[list(NAMES.values())[3:]].mean().idxmin() == "Quantile distance",
+    "On the Burr laws they agree best by the quantile distance",
+    says="They agree best under the quantile distance",
+)
+page.claim(
+    lambda: by_law.loc[list(NAMES.values())[:3]].mean().idxmin() == "Likelihood",
+    "On the lighter tails they agree best by likelihood",
+    says="under the likelihood on the lighter tails",
+)
+page.claim(
+    values(gaps)["Gap at 0.99"]["Quantile distance"] < 0.05,
+    "It agrees inside the sample",
+    says="so they agree inside the sample",
+)
+page.claim(
+    values(gaps)["Gap at 0.99"]["Likelihood"] < 0.1,
+    "Likelihood fits agree at 0.99",
+    says="the fits agree inside the sample",
+)
 widest = values(gaps)[[f"Gap at {p}" for p in LEVELS]].groupby(level=0).max()
-page.claim((widest >= 0.1).mean(axis=None) > 0.5, "Most tests of equal quantiles are inconclusive")
-page.claim(far["Likelihood"].max() > 0.1, "Likelihood fits part at 0.999")
-page.claim(typical > 0.9 and np.log(best).mean() > np.log(0.85), "The perturbation gains little")
+page.claim(
+    (widest >= 0.1).mean(axis=None) > 0.5,
+    "Most tests of equal quantiles are inconclusive",
+    says="tests of that are inconclusive",
+)
+page.claim(
+    far["Likelihood"].max() > 0.1,
+    "Likelihood fits part at 0.999",
+    says="part beyond it when the tail",
+)
+page.claim(
+    typical > 0.9,
+    "The perturbation gains little",
+    says=["Two more parameters have bought nothing", "The paper's negative result holds"],
+)
+page.claim(
+    np.log(best).mean() > np.log(0.85),
+    "The perturbation gains little at the best threshold",
+    says="is small beside the noise",
+)
 page.claim(
     values(moved)["Quantile distance"].max() - 1 > far["Quantile distance"].max(),
     "The positions matter more than the law",
+    says="matters more than the choice between",
 )
 
 # %% [markdown] tags=["verdict"]

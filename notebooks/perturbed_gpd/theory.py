@@ -90,6 +90,18 @@ page.glue("too_low", 1 - ratios["GPD"][-1], ".0%")
 page.claim(
     abs(ratios["perturbed GPD"][-1] - 1) < (1 - ratios["GPD"][-1]) / 2,
     "Without noise the perturbed law has much less bias",
+    says="The perturbed quantile stays much closer",
+)
+shapes = {name: np.array([fit.shape for fit in row]) for name, row in fits.items()}
+page.claim(
+    (np.diff(shapes["GPD"]) < 0) & (np.diff(ratios["GPD"]) < 0) & (ratios["GPD"][0] < 1),
+    "The GPD's shape and quantile fall with the threshold",
+    says="the GPD drifts away",
+)
+page.claim(
+    (shapes["perturbed GPD"] > 0.44) & (shapes["perturbed GPD"] < 0.49),
+    "The perturbed shape is a little too low at every threshold",
+    says="its shape is a little off",
 )
 
 # %% [markdown]
@@ -128,7 +140,7 @@ page.claim(
 # \qquad \beta = \frac{D u^{\rho/\gamma}}{1 + D u^{\rho/\gamma}}.
 # $$ (perturbed-gpd-law)
 #
-# This is the *perturbed GPD*, their (7). It is a GPD, mixed with a lighter one at a weight $\beta$
+# This is the *perturbed GPD*, Paper IV's (7). It is a GPD, mixed with a lighter one at a weight $\beta$
 # that may be negative. The weight tends to 0 as the threshold rises, which leaves the GPD.
 #
 # ### Bounded tails
@@ -166,7 +178,9 @@ y = np.linspace(0, 6, 50)
 for gamma in (0.5, -0.3):
     law = ht.PerturbedGPD(gamma, scale=2, weight=-0.4, rho=-1.5)
     page.claim(
-        np.allclose(survival(y, gamma, 2, -0.4, -1.5), law.sf(y)), f"The law by hand at {gamma}"
+        np.allclose(survival(y, gamma, 2, -0.4, -1.5), law.sf(y)),
+        f"The law by hand at {gamma}",
+        says="The library agrees",
     )
 
 # %% [markdown]
@@ -201,14 +215,23 @@ page.figure(
     alt="Two straight lines on log scales. That of the perturbed law is twice as steep.",
 )
 slopes = [np.polyfit(np.log(rates[2:]), np.log(v[2:]), 1)[0] for v in distance.values()]
-page.claim(np.allclose(slopes, [1, 2], atol=0.1), "The errors are of first and second order")
+page.claim(
+    np.allclose(slopes, [1, 2], atol=0.1),
+    "The errors are of first and second order",
+    says="The slopes are 1 and 2",
+)
 page.claim(
     distance["perturbed GPD"][0] > distance["GPD"][0]
     and distance["perturbed GPD"][-1] < distance["GPD"][-1],
     "The lines cross",
+    says=["The lines cross, because", "wins at high thresholds"],
 )
 page.glue("gpd_distance", distance["GPD"][0], ".4f")
-page.claim(distance["GPD"][0] < 0.1 * 0.5 / np.sqrt(150), "The GPD's error is far below the noise")
+page.claim(
+    distance["GPD"][0] < 0.1 * 0.5 / np.sqrt(150),
+    "The GPD's error is far below the noise",
+    says="over ten times as much",
+)
 
 # %% [markdown]
 # The lines cross, because the contest is not even. The GPD's shape and scale are fitted, and so make up for
@@ -256,7 +279,16 @@ for i, (beta, dashes) in enumerate([(0.7, "--"), (0, "-"), (-1, "-."), (-1.6, ":
         density = -np.gradient(survival(y, gamma, 1, beta, -1), y)
         ax.plot(y, density, dashes, color=f"C{i}", label=rf"$\beta = {beta}$")
         ax.set(xlabel="excess", ylabel="density", title=rf"$\gamma = {gamma}$")
-        page.claim((density.min() < 0) == (beta < -1), f"Sign of the density at {gamma}, {beta}")
+        page.claim(
+            (density.min() < 0) == (beta < -1),
+            f"Sign of the density at {gamma}, {beta}",
+            says="the density starts below zero",
+        )
+        page.claim(
+            (density.argmax() > 0) == (beta < 0),
+            f"A hump or none at {gamma}, {beta}",
+            says="can make a hump",
+        )
 axes[2].legend()
 page.figure(
     fig,
@@ -288,8 +320,16 @@ print(
 )
 
 # %% tags=["remove-cell"]
-page.claim(np.isclose(root, law.quantile(0.99)), "The quantile by hand is the library's")
-page.claim(abs(np.mean(draws > root) - 0.01) < 0.0015, "One draw in a hundred passes it")
+page.claim(
+    np.isclose(root, law.quantile(0.99)),
+    "The quantile by hand is the library's",
+    says="The root is the library's quantile",
+)
+page.claim(
+    abs(np.mean(draws > root) - 0.01) < 0.0015,
+    "One draw in a hundred passes it",
+    says="of the draws pass it",
+)
 
 # %% [markdown]
 # The root is the library's quantile, and about 1% of the draws pass it, as they should.
@@ -335,7 +375,11 @@ for method, criterion in criteria.items():
         np.isclose(criterion(richer), richer.loss, rtol=1e-5),
         f"The {method} by hand is the library's",
     )
-    page.claim(criterion(richer) <= criterion(plain), f"The richer law fits as well by {method}")
+    page.claim(
+        criterion(richer) <= criterion(plain),
+        f"The richer law fits as well by {method}",
+        says="always fits at least as well",
+    )
 
 # %% [markdown]
 # Lower is better in each line. The richer law always fits at least as well, since it contains the
@@ -383,20 +427,40 @@ ax.legend()
 page.figure(
     fig,
     "Four perturbed laws with very different shapes.",
-    lesson="They agree where there are data, and part only beyond them.",
-    alt="Four curves run together through the Danish losses and fan out past the largest.",
+    lesson="They agree through the bulk of the data, and part at the three largest losses. At the right edge they differ over tenfold.",
+    alt="Four curves run together through the Danish losses and fan out from the three largest on.",
 )
 deficits = [criteria["likelihood"](law) + gpd.log_likelihood for law in held.values()]
-inner, outer = np.array([threshold + law.quantile([0.8, 0.9999]) for law in held.values()]).T
-page.claim(held[1.5].weight > 0.99, "The fit with shape 1.5 hardly uses its first term")
-page.claim(outer[-1] < outer[1:3], "Its curve is among the lowest")
+outer = np.array([threshold + law.quantile(0.9999) for law in held.values()])
+page.claim(
+    held[1.5].weight > 0.99,
+    "The fit with shape 1.5 hardly uses its first term",
+    says="the fit with shape 1.5 gives",
+)
+page.claim(outer[-1] < outer[1:3], "Its curve is among the lowest", says="is among the lowest")
 page.glue("deficit", np.abs(deficits).max(), ".1f")
 losses_held = [criteria["likelihood"](law) for law in held.values()]
 below_best = max(losses_held) - min(ht.fit_perturbed_gpd(y, threshold=0).loss, *losses_held)
 page.glue("below_best", below_best, ".1f")
-page.claim(below_best < 1.92, "The profile likelihood rejects none of the shapes")
 page.claim(
-    np.ptp(inner) < 0.1 * inner.min() and outer.max() > 2 * outer.min(), "They part only far out"
+    below_best < 1.92,
+    "The profile likelihood rejects none of the shapes",
+    says="The data cannot tell",
+)
+
+# %% tags=["remove-cell", "book-data"]
+at_losses = np.array([threshold + law.quantile(1 - s) for law in held.values()])
+apart = at_losses.max(axis=0) / at_losses.min(axis=0)
+page.claim(
+    apart[3:] < 1.15,
+    "The curves agree below the three largest losses",
+    says="agree through the bulk of the data",
+)
+page.claim(
+    apart[0] > 2, "They differ twofold at the largest loss", says="part at the three largest losses"
+)
+page.claim(
+    outer.max() > 10 * outer.min(), "They end over ten times apart", says="they differ over tenfold"
 )
 
 # %% [markdown]
