@@ -947,6 +947,10 @@ def portfolios(rng, size, n):
 
 
 small = simulate(portfolios, grid(n=[sample_size]), replications=resamples, seed=seed)[sample_size,]
+page.need(
+    [small[f"plain {key}"].any(axis=0).all() for key in ("cdf", "quantile")],
+    "so many values are tied that the sample's own estimate has no error to compare with",
+)
 gains = {key: ratio_with_error(small[key], small[f"plain {key}"]) for key in ("cdf", "quantile")}
 for key, heads, caption in [
     (

@@ -724,6 +724,9 @@ left.fill_between(levels, centre - spread, centre + spread, color=STYLES["HD"]["
 left.set(xlabel="level $p$", ylabel=data.label(), title=f"The first {early.size} values")
 gains = {}
 for name in ["HD", "HD_HD"]:
+    page.need(
+        squares[name].any(axis=0), "so many values are tied that there is no error to compare"
+    )
     gain, error = ratio_with_error(squares["sample"], squares[name])
     gains[name] = pd.Series(gain, CHECKED)
     right.plot(CHECKED, gain, **STYLES[name])

@@ -245,7 +245,7 @@ print(
 # %% tags=["hide-input"]
 page.figure(
     draw_forecast(dynamic, line("GARCH", label=f"GARCH with POT, VaR at {level:g}", linewidth=0.9)),
-    "Forecasts with the filter.",
+    "Forecasts with the filter. A forecast far above the largest loss runs off the top.",
     lesson="The filtered forecast rises within a day of trouble, and falls again as the market calms. Its violations are scattered.",
     alt="The same losses under a forecast that spikes and decays. The crosses are spread over the whole period.",
 )

@@ -53,7 +53,7 @@ _LEFT_ALONE = ("column", "reading", "file", "distributions", "estimators")
 # The last is an amount of up to 15 digits, as in 1.543e+04, which nobody writes so.
 _NOT_A_NUMBER = re.compile(r"\bnan\b|np\.float64|\de\+(0\d|1[0-4])\b")
 _RAW_MARKUP = re.compile(r"\{(numref|eq|ref|glue:text|prf:ref|cite:?\w?)\}|</?(u|strong)\b|:::")
-_BLAME = re.compile(r"lower the threshold|take a larger k|take k at most")
+_BLAME = re.compile(r"(lower|raise) the threshold|(take|try) (a \w+ |another )?k\b")
 
 
 def pages():

@@ -7,7 +7,7 @@ from nbformat import NotebookNode
 
 from ...study import page_names, page_path
 
-_ROLE = re.compile(r"\{(prf:ref|eq|numref|ref)\}`(?:([^`<]*?) *<)?([^`<>]+)>?`")
+_ROLE = re.compile(r"\{(prf:ref|eq|numref|ref|term)\}`(?:([^`<]*?) *<)?([^`<>]+)>?`")
 _LABEL = re.compile(
     r'^:(?:label|name): (\S+)|^\((\S+)\)=$|\$\$ *\((\S+)\)|data-name="([^"]+)"', re.M
 )
@@ -26,6 +26,8 @@ def name_references(markdown: str, page: str, present: Container[str]) -> str:
 
     def in_words(role: re.Match[str]) -> str:
         kind, words, label = role.groups()
+        if kind == "term":
+            return words or label
         if label in present:
             return role[0]
         phrase = _whereabouts(kind, label, page)

@@ -27,7 +27,9 @@ _GROWING = ("append", "extend", "update", "setdefault", "add")
 _MOST_WARNINGS = 3  # in one cell: a simulation may give one for each sample
 _NUMBER = re.compile(r"[-−]?\d[\d,.]*")
 _TAIL_CHOICES = {"threshold", "k"}
-_CHOOSE_AGAIN = re.compile(r"(;|, or) (lower the threshold|take a larger k|take k at most)[^;]*$")
+_CHOOSE_AGAIN = re.compile(
+    r"(;|, or) (lower the threshold|take a (larger|smaller) k|take k at most|try another k)[^;]*$"
+)
 _OUR_CHOICE = "The page chose how many of the largest values to use, and its choice fails here."
 
 

@@ -271,4 +271,5 @@ def test_a_reference_to_another_page_starts_a_sentence_with_a_capital(monkeypatc
     monkeypatch.delenv("HEAVYTAIL_SOURCES", raising=False)
     role = "{prf:ref}`survey-fisher-tippett`"
     text = name_references(f"*Sketch.* {role} says so. Use {role}.", "survey/thresholds", ())
+    assert name_references("A {term}`level`.", "survey/thresholds", ()) == "A level."
     assert "*Sketch.* The theorem" in text and "Use the theorem" in text
