@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ._contest import contest
     from ._pages.book_sources import (
         COPY_SETTING,
+        NUMBERS_NAME,
         PACKAGE,
         book_pages,
         is_copy,
@@ -38,7 +39,6 @@ if TYPE_CHECKING:
     )
     from ._pages.records import book_records, replication_csv
     from ._pages.reference_runs import Record, dumps, reference_path
-    from ._pages.settings import NUMBERS_NAME
     from ._pages.slips import Slip
     from ._pages.verdicts import KEYS
     from ._simulation.cluster import connect

@@ -94,12 +94,10 @@ def paper(paper):
     if len(cells):
         counts = with_total(tally(cells, "table"))
         homes = cells.groupby("table")["page"].first()
-        labelled = set(exhibits.get("label", []))
+        # A table that we show in parts, such as "Table A.1, n = 25", is linked at its first.
+        labels = {label.partition(",")[0]: label for label in [*exhibits.get("label", [])][::-1]}
         counts.index = pd.Index(
-            [
-                link(homes[t], f"Table {t}", f"Table {t}" if f"Table {t}" in labelled else "")
-                for t in counts.index
-            ],
+            [link(homes[t], f"Table {t}", labels.get(f"Table {t}", "")) for t in counts.index],
             dtype=object,
         )
         page.table(counts, "Printed numbers, by table.")

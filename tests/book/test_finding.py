@@ -74,7 +74,7 @@ def test_a_link_lands_on_its_table_open_and_a_cell_gives_its_reason(phone, book)
         table = page.locator("details#paper-table-7")
         expect(table.locator("thead")).to_be_in_viewport()
         assert not page.locator("details#paper-table-6[open]").count()
-        table.locator(".verdict.explained").first.click()
+        table.locator(".verdict.explained").last.click()
         reason = r"^Explained: .{20,}\. Ours is [−\d.]+, with a standard error .* slip it is [−\d]"
         expect(page.locator(".ht-reason")).to_have_text(re.compile(reason))
         expect(page.locator(".ht-reason")).to_be_in_viewport()

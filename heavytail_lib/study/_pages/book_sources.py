@@ -8,6 +8,7 @@ from ..._checks import suggest
 
 PACKAGE = Path(__file__).resolve().parents[2]
 COPY_SETTING = "HEAVYTAIL_COPY"  # an environment variable: the reader's own page, if one is run
+NUMBERS_NAME = "_caption_numbers"  # a variable that the build writes into a downloaded notebook
 
 
 def root() -> Path:

@@ -6,7 +6,7 @@ from collections.abc import MutableMapping
 from typing import Any, cast
 
 from . import notices
-from .book_sources import COPY_SETTING, page_names
+from .book_sources import COPY_SETTING, NUMBERS_NAME, page_names
 from .parameters import (
     ESTIMATORS,
     changed,
@@ -17,8 +17,6 @@ from .parameters import (
     resolve,
 )
 from .refusals import Guard
-
-NUMBERS_NAME = "_caption_numbers"  # a variable that the build writes into a downloaded notebook
 
 
 class Settings:
