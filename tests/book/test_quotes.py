@@ -5,16 +5,15 @@ import re
 
 import pytest
 
+from heavytail_lib.app._building.false_sentences import quotes_in
 from heavytail_lib.app._building.notebook_pairs import read_page
 from heavytail_lib.study import book_pages
+
+EXHIBITS = {"figure", "explore", "table", "printed_table"}
 
 
 def spaced(text):
     return " ".join(text.split())
-
-
-def is_claim(node):
-    return isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "claim"
 
 
 def strings(node):
@@ -28,16 +27,12 @@ def quotes_and_text(page):
         if cell.cell_type == "markdown":
             text.append(cell.source)
             continue
+        quotes += quotes_in(cell.source)
         for call in ast.walk(ast.parse(cell.source)):
-            if is_claim(call):
-                quotes += [q for k in call.keywords if k.arg == "says" for q in strings(k.value)]
-            elif isinstance(call, ast.Call) and getattr(call.func, "attr", "") in EXHIBITS:
+            if isinstance(call, ast.Call) and getattr(call.func, "attr", "") in EXHIBITS:
                 lessons = [k.value for k in call.keywords if k.arg == "lesson"]
                 text += [words for part in call.args + lessons for words in strings(part)]
     return quotes, "\0".join(map(spaced, text))
-
-
-EXHIBITS = {"figure", "explore", "table", "printed_table"}
 
 
 @pytest.mark.parametrize("page", book_pages())

@@ -3,7 +3,8 @@
 import re
 
 EXHIBIT = re.compile(r'<(figure|div|details) class="ht-(?:figure|block)[^>]*>')
-_CAPTION = re.compile(r'(<figcaption>|<p class="ht-caption">|<summary>)(<strong>)?')
+CAPTION_START = '(<figcaption>|<p class="ht-caption">|<summary>)'
+_CAPTION = re.compile(f"{CAPTION_START}(<strong>)?")
 
 
 def numbered(markup: str, title: str) -> str:

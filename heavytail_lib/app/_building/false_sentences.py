@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 from nbformat import NotebookNode
 
+from .exhibits import CAPTION_START
+
 FALSE, UNTESTED = "Not true of this run.", "Not checked in this run."
-_CAPTION = re.compile(
-    r'(<figcaption>|<p class="ht-caption">|<summary>)(?P<words>.*?)</(figcaption|p|summary)>', re.S
-)
+_CAPTION = re.compile(f"{CAPTION_START}(?P<words>.*?)</(figcaption|p|summary)>", re.S)
 # What follows a quote, up to the end of its sentence, its paragraph or its cell of a table.
 _REST = r"(?:\$[^$]+\$|<[^>]+>|.)*?(?:[.?!][*”)]*(?=\s|\Z)|(?=\n\n|\n[-`$]|\n\d+\. | \||\Z))"
 
