@@ -8,6 +8,7 @@ from bs4.element import NavigableString, PageElement
 
 MARKER = "<!--heavytail cell {}-->"  # put before each Markdown cell that Sphinx is to read
 _BREAK = re.compile(r"\x00(\d+)\x00")  # what a marker becomes on the way
+_STARRED = re.compile(r"\\begin\{equation\*\}(.*)\\end\{equation\*\}")
 _UNSEEN = {
     "cell",
     "headerlink",
@@ -78,6 +79,8 @@ def _formula(node: Tag) -> str:
     tex = re.sub(r"^\\[(\[]|\\[)\]]$", "", tex).strip()
     if node.name == "span":
         return f"${tex}$"
+    if starred := _STARRED.search(tex):  # the page is itself a downloaded notebook
+        tex = starred[1]
     number = node.select_one(".eqno")
     tag = rf" \tag{{{number.get_text().strip('()#¶ ')}}}" if number else ""
     # Without the starred form, JupyterLab's MyST extension adds a number of its own.

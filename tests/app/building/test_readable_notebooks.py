@@ -160,6 +160,17 @@ def test_the_prose_is_the_pages_own(folder):
     assert 'href="#other"' not in (folder / "lesson.html").read_text("utf-8")
 
 
+def test_a_downloaded_notebook_that_is_run_again_keeps_its_formulas(folder, tmp_path):
+    def formulas(path):
+        cells = nbformat.read(path, 4).cells
+        return [tex for cell in cells for tex in re.findall(r"\$\$(.*?)\$\$", cell.source)]
+
+    mine = shutil.copy(folder / "lesson.ipynb", tmp_path / "mine.ipynb")
+    assert main(["run", str(mine), "--out", str(tmp_path), "--jobs", "1"]) == 0
+    assert len(formulas(mine)) == 2
+    assert formulas(tmp_path / "runs/mine/mine.ipynb") == formulas(mine)
+
+
 def test_only_links_that_lead_nowhere_become_text():
     kept = '<p id="x"><a href="#x">a</a> <a href="https://doi.org/1">b</a>'
     lost = ' <a class="r" href="#../y"><b>c</b></a> <a href="../z.html">d</a>'
